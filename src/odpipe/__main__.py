@@ -1,0 +1,5 @@
+"""`python -m odpipe`."""
+
+from odpipe.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Time scales, frames, the planetary ephemeris, stations and orbital elements."""

@@ -1,0 +1,69 @@
+"""Reference frames. Computation is in ICRF axes; these bring states in and take errors out."""
+
+import erfa
+import numpy as np
+
+from odpipe.arrays import FloatArray, unit
+from odpipe.astro.constants import ARCSECOND, ECLIPTIC_OBLIQUITY
+from odpipe.astro.earth_orientation import fixed_to_celestial
+from odpipe.astro.time import Timeline
+
+FRAMES = ("icrf", "ecliptic_j2000", "true_of_date", "mean_of_date", "teme", "b1950", "itrf")
+RTN = ("radial", "along_track", "cross_track")
+
+ECLIPTIC_TO_ICRF = erfa.rx(-ECLIPTIC_OBLIQUITY, np.eye(3))
+# SPICE's B1950: the IAU 1976 precession from B1950.0 to J2000, with no equinox correction.
+_B1950_TO_ICRF = erfa.rz(
+    -1153.04066200330 * ARCSECOND,
+    erfa.ry(1002.26108439117 * ARCSECOND, erfa.rz(-1152.84248596724 * ARCSECOND, np.eye(3))),
+)
+_INERTIAL = {"icrf": np.eye(3), "ecliptic_j2000": ECLIPTIC_TO_ICRF, "b1950": _B1950_TO_ICRF}
+
+
+def rotation_to_icrf(frame: str, timeline: Timeline, times: FloatArray) -> FloatArray:
+    """Rotation matrices [time, 3, 3] from one of FRAMES."""
+    if frame in _INERTIAL:
+        return np.broadcast_to(_INERTIAL[frame], (len(times), 3, 3))
+    if frame == "itrf":
+        return fixed_to_celestial(timeline, times)
+    date = timeline.julian_date(times, "TT")
+    if frame == "mean_of_date":
+        return erfa.tr(erfa.pmat06(*date))
+    from_icrf = erfa.pnm06a(*date)
+    return erfa.tr(erfa.rz(erfa.ee06a(*date), from_icrf) if frame == "teme" else from_icrf)
+
+
+def state_to_icrf(frame: str, timeline: Timeline, times: FloatArray) -> FloatArray:
+    """Matrices [time, 6, 6] that bring a state or its error from one of FRAMES.
+
+    Frames of date count as inertial at each instant, as is usual; the Earth-fixed one turns.
+    """
+    matrix = for_state(rotation_to_icrf(frame, timeline, times))
+    if frame == "itrf":
+        far, near = (
+            fixed_to_celestial(timeline, times + step) - fixed_to_celestial(timeline, times - step)
+            for step in (16.0, 8.0)
+        )
+        matrix[:, 3:, :3] = (8 * near - far) / 96
+    return matrix
+
+
+def for_state(rotation: FloatArray) -> FloatArray:
+    """A rotation applied to position and to velocity, as one 6x6 matrix."""
+    matrix = np.zeros((*rotation.shape[:-2], 6, 6), dtype=rotation.dtype)
+    matrix[..., :3, :3] = matrix[..., 3:, 3:] = rotation
+    return matrix
+
+
+def rtn_axes(state: FloatArray) -> FloatArray:
+    """Rows: radial, along-track (toward the motion) and cross-track (the orbit's pole)."""
+    radial = unit(state[..., :3])
+    normal = unit(np.cross(state[..., :3], state[..., 3:]))
+    return np.stack([radial, np.cross(normal, radial), normal], axis=-2)
+
+
+def sky_axes(position: FloatArray) -> FloatArray:
+    """Rows: the line of sight, east (rising right ascension) and north."""
+    line_of_sight = unit(position)
+    east = unit(np.cross([0.0, 0.0, 1.0], line_of_sight))
+    return np.stack([line_of_sight, east, np.cross(line_of_sight, east)], axis=-2)

@@ -1,0 +1,111 @@
+"""Piecewise polynomials: the one form in which trajectories and slow functions are held."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, IntArray
+from odpipe.astro.constants import DAY, J2000_JULIAN_DATE
+
+TERMS = 8
+NODES = -np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))  # both ends, so that pieces join
+_POWERS_FROM_NODES = np.linalg.inv(np.vander(NODES, increasing=True))
+
+
+def interpolate_nodes(values: FloatArray) -> FloatArray:
+    """Coefficients [piece, power, element] through values [piece, node, element] at NODES."""
+    first = values[:, :1]
+    coefficients = _POWERS_FROM_NODES @ (values - first)
+    coefficients[:, :1] += first
+    return coefficients
+
+
+def _powers(x: FloatArray, derivative: bool) -> FloatArray:
+    powers = np.ones((TERMS, len(x)))
+    for power in range(1, TERMS):
+        np.multiply(powers[power - 1], x, out=powers[power])
+    if derivative:
+        powers = np.roll(powers, 1, axis=0) * np.arange(TERMS)[:, None]
+    return powers.T
+
+
+def _evaluate(coefficients: FloatArray, piece: IntArray, powers: FloatArray) -> FloatArray:
+    starts = np.flatnonzero(np.diff(piece, prepend=-1))
+    if 16 * len(starts) > len(piece):
+        return (powers[:, None, :] @ coefficients[piece])[:, 0]
+    # Tracking puts long runs of samples in one piece, and a run is one matrix product.
+    values = np.empty((len(piece), coefficients.shape[2]))
+    for start, stop in zip(starts, [*starts[1:], len(piece)], strict=False):
+        np.matmul(powers[start:stop], coefficients[piece[start]], out=values[start:stop])
+    return values
+
+
+@dataclass(frozen=True)
+class Spline:
+    """Polynomials of degree 7 between breaks, each in a variable that runs from -1 to 1."""
+
+    breaks: FloatArray
+    coefficients: FloatArray  # [piece, power, element]
+
+    @classmethod
+    def fit(cls, function: Callable[[FloatArray], FloatArray], breaks: FloatArray) -> "Spline":
+        """Interpolate a function that maps n times to n rows."""
+        times = breaks[:-1, None] + np.diff(breaks)[:, None] * (NODES + 1) / 2
+        values = function(times.ravel()).reshape(len(times), TERMS, -1)
+        return cls(breaks, interpolate_nodes(values))
+
+    def __call__(self, times: FloatArray) -> FloatArray:
+        """Rows at the given times. Past either end, the last piece is followed for one second."""
+        times = np.clip(times, self.breaks[0] - 1, self.breaks[-1] + 1)
+        piece = np.searchsorted(self.breaks[1:-1], times, side="right")
+        start, stop = self.breaks[piece], self.breaks[piece + 1]
+        x = 2 * (times - start) / (stop - start) - 1
+        return _evaluate(self.coefficients, piece, _powers(x, derivative=False))
+
+
+class Tabulated:
+    """A smooth but costly function of the date, interpolated from pieces made on first use.
+
+    The pieces start at fixed midnights, so a value never depends on what was asked before.
+    `function` takes a two-part Julian date.
+    """
+
+    _BLOCK = 8  # pieces made in one call
+
+    def __init__(self, function: Callable[[FloatArray, FloatArray], FloatArray], days: int) -> None:
+        self._function = function
+        self._days = days
+        self._blocks: dict[int, FloatArray] = {}
+
+    def __call__(self, origin: int, seconds: FloatArray) -> FloatArray:
+        """Rows at `origin + seconds` after J2000."""
+        coefficients, piece, x = self._locate(origin, seconds)
+        return _evaluate(coefficients, piece, _powers(x, derivative=False))
+
+    def with_rate(self, origin: int, seconds: FloatArray) -> tuple[FloatArray, FloatArray]:
+        coefficients, piece, x = self._locate(origin, seconds)
+        rate_powers = _powers(x, derivative=True) * (2 / (self._days * DAY))
+        return (
+            _evaluate(coefficients, piece, _powers(x, derivative=False)),
+            _evaluate(coefficients, piece, rate_powers),
+        )
+
+    def _locate(self, origin: int, seconds: FloatArray) -> tuple[FloatArray, IntArray, FloatArray]:
+        length = self._days * DAY
+        since_midnight = origin + DAY / 2
+        number = np.floor((since_midnight + seconds) / length)
+        x = 2 * ((since_midnight - number * length) + seconds) / length - 1
+        block, within = np.divmod(number.astype(np.int64), self._BLOCK)
+        needed = np.unique(block) if len(block) else np.array([0])
+        coefficients = np.concatenate([self._block(int(index)) for index in needed])
+        return coefficients, np.searchsorted(needed, block) * self._BLOCK + within, x
+
+    def _block(self, index: int) -> FloatArray:
+        if index not in self._blocks:
+            pieces = index * self._BLOCK + np.arange(self._BLOCK)
+            day = np.repeat(J2000_JULIAN_DATE - 0.5 + self._days * pieces, TERMS)
+            fraction = np.tile(self._days * (NODES + 1) / 2, self._BLOCK)
+            values = self._function(day, fraction).reshape(self._BLOCK, TERMS, -1)
+            self._blocks[index] = interpolate_nodes(values)
+        return self._blocks[index]

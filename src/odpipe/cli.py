@@ -1,0 +1,215 @@
+"""The command line. Each command imports what it needs, so that all of them start quickly."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from odpipe.errors import InputError, RunError
+
+_DEFAULT_STUDY = Path("config/config.yaml")
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    own, passed = _split(list(sys.argv[1:] if arguments is None else arguments))
+    options = parser.parse_args(own)
+    options.passed = passed
+    try:
+        return options.command(options) or 0
+    except (InputError, RunError, OSError) as error:
+        print(f"odpipe: {error}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("odpipe: interrupted; the same command goes on from here", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def _run(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.published import Stamp
+    from odpipe.pipeline.runner import run_studies
+
+    folders = run_studies(
+        options.studies or [_DEFAULT_STUDY],
+        options.results,
+        cores=options.cores,
+        profile=options.profile,
+        options=options.passed,
+    )
+    if {"-n", "--dry-run", "--dryrun"} & set(options.passed):
+        return
+    for folder in folders:
+        if stamp := Stamp.read(folder):
+            for warning in stamp.warnings:
+                print(f"warning: {warning}", file=sys.stderr)
+            files = dict.fromkeys(
+                name.partition("/")[0] + "/" * ("/" in name) for name in stamp.sizes
+            )
+            print(f"Results are in {folder}: {', '.join(files)}", *stamp.summary, sep="\n  ")
+
+
+def _plan(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.planner import Plan, prepare
+    from odpipe.pipeline.runner import available_cores
+
+    plan = Plan(prepare([options.study]), options.results, options.cores or available_cores())
+    stages = plan.stages()
+    if options.json:
+        print(json.dumps({"stages": stages, "publish": plan.publishes}, indent=2))
+        return
+    print(f"{'stage':<12}{'cases':>10}{'to compute':>12}{'jobs':>6}  because of")
+    for rule, stage in stages.items():
+        if stage["cases"]:
+            why = ("\n" + " " * 42).join(stage["why"][:6] + ["and more"] * (len(stage["why"]) > 6))
+            counts = f"{stage['cases']:>10,}{stage['to_compute']:>12,}{stage['jobs']:>6}"
+            print(f"{rule:<12}{counts}  {why}".rstrip())
+    print("The results will be published." if plan.publishes else "The results are up to date.")
+
+
+def _init(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.shipped import write_config
+
+    print(f"Wrote {write_config(options.folder)}. In {options.folder}, try: odpipe run")
+
+
+def _check(options: argparse.Namespace) -> int:
+    from odpipe.formats.netcdf import read_results
+    from odpipe.report.expectations import judge
+
+    checks = judge(read_results(options.results))
+    for check in checks:
+        if check.verdict != "met" or options.all:
+            print(f"{check} ({check.reason})" if check.reason else check)
+    verdicts = [check.verdict for check in checks]
+    print(", ".join(f"{verdicts.count(one)} {one}" for one in ("met", "missed", "not reproduced")))
+    return int("missed" in verdicts)
+
+
+def _archive(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.archive import write_archive
+
+    write_archive(options.results, options.output, intermediates=options.intermediates)
+    print(f"Wrote {options.output}")
+
+
+def _diff(options: argparse.Namespace) -> int:
+    from odpipe.pipeline.diff import compare
+
+    lines, values_differ = compare(options.first, options.second, options.tolerance)
+    print(*lines, sep="\n")
+    return int(values_differ)
+
+
+def _clean(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.clean import clean
+
+    print(*clean(options.results, dry_run=options.dry_run), sep="\n")
+
+
+def _export(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.export import export
+
+    for path in export(options.results, options.where, options.oem, options.tdm, options.step):
+        print(f"Wrote {path}")
+
+
+def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """For `run`: its own arguments, and Snakemake's options with the values that follow them."""
+    if arguments[:1] != ["run"]:
+        return arguments, []
+    passed: list[str] = []
+    own, foreign = ["run"], False
+    for argument in arguments[1:]:
+        if argument.startswith("-"):
+            name = argument.partition("=")[0]
+            foreign = name not in ("--results", "--cores", "--profile", "--help", "-h")
+        is_study = argument.lower().endswith((".yaml", ".yml", ".nc")) and "=" not in argument
+        (passed if foreign and not is_study else own).append(argument)
+    return own, passed
+
+
+def _cores(text: str) -> int | None:
+    if text != "all" and not (text.isdigit() and int(text)):
+        raise argparse.ArgumentTypeError('give a whole number above zero, or "all"')
+    return None if text == "all" else int(text)
+
+
+class _Parser(argparse.ArgumentParser):
+    """Takes studies before, between or after the options."""
+
+    def parse_known_args(self, args=None, namespace=None):  # type: ignore[no-untyped-def]
+        options, rest = super().parse_known_args(args, namespace)
+        if hasattr(options, "studies"):
+            options.studies, rest = [*options.studies, *map(Path, rest)], []
+        return options, rest
+
+
+def _parser() -> argparse.ArgumentParser:
+    from importlib.metadata import version
+
+    parser = _Parser(prog="odpipe", description="How well will we know this orbit, and why?")
+    parser.add_argument("--version", action="version", version=f"odpipe {version('odpipe')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        function: object, description: str, folder: bool = False
+    ) -> argparse.ArgumentParser:
+        name = function.__name__.lstrip("_")  # type: ignore[attr-defined]
+        one = commands.add_parser(name, help=description, description=description)
+        one.set_defaults(command=function)
+        if folder:
+            one.add_argument(
+                "--results",
+                type=Path,
+                default=Path("results"),
+                metavar="DIR",
+                help="the folder of results and of the store (default: results)",
+            )
+        return one
+
+    run = command(_run, "compute and publish studies; other options go to Snakemake", folder=True)
+    run.add_argument(
+        "studies",
+        nargs="*",
+        type=Path,
+        metavar="STUDY",
+        help=f"or an archive (default: {_DEFAULT_STUDY})",
+    )
+    run.add_argument("--profile", help="slurm, or any Snakemake profile")
+    plan = command(_plan, "say what would be computed, and why", folder=True)
+    plan.add_argument("study", nargs="?", type=Path, default=_DEFAULT_STUDY, metavar="STUDY")
+    plan.add_argument("--json", action="store_true", help="print it as JSON")
+    for one in (run, plan):
+        one.add_argument("--cores", type=_cores, metavar="N", help="default: all")
+
+    init = command(_init, "write DIR/config with every shipped study")
+    init.add_argument("folder", type=Path, metavar="DIR")
+
+    check = command(_check, "judge the expectations; exit 1 if one is missed")
+    check.add_argument("--all", action="store_true", help="also list those that are met")
+    archive = command(_archive, "write one file from which a study can be repeated")
+    archive.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.nc")
+    archive.add_argument("--intermediates", action="store_true", help="with every stage's files")
+    export = command(_export, "write one case's trajectory as OEM, and its tracking as TDM")
+    export.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="AXIS=VALUE",
+        help="choose the case; once for each axis",
+    )
+    export.add_argument("--oem", type=Path, metavar="FILE", help="the trajectory, with covariance")
+    export.add_argument("--tdm", type=Path, metavar="FILE", help="the tracking")
+    export.add_argument("--step", metavar="DURATION", help="between the OEM's states")
+    for one in (check, archive, export):
+        one.add_argument("results", type=Path, metavar="RESULTS.nc")
+
+    diff = command(_diff, "compare two results or archives; exit 1 if values differ")
+    diff.add_argument("first", type=Path, metavar="A.nc")
+    diff.add_argument("second", type=Path, metavar="B.nc")
+    diff.add_argument("--tolerance", type=float, default=0.0, help="relative (default: exact)")
+    clean = command(_clean, "drop from the store what no published study uses", folder=True)
+    clean.add_argument("-n", "--dry-run", action="store_true", help="only say what would go")
+    return parser
