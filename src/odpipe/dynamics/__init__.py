@@ -1,0 +1,1 @@
+"""Forces, and the integration of an orbit with its variational equations."""

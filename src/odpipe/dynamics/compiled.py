@@ -1,0 +1,61 @@
+"""The decorator for compiled code, and where its machine code is kept.
+
+numba notices a change to a cached function's own file, but not to a function that it calls from
+another. So the cache folder is named after a digest of this whole package.
+"""
+
+import fcntl
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+
+@cache
+def cache_folder() -> Path:
+    """Under NUMBA_CACHE_DIR if that is set, else in the user's cache, else a temporary one."""
+    package = Path(__file__).parent
+    digest = hashlib.sha256(f"{numba.__version__} {package}".encode())
+    for source in sorted(package.rglob("*.py")):
+        digest.update(source.read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "odpipe" / digest.hexdigest()[:16]
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else Path(tempfile.mkdtemp(prefix="odpipe-"))
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function into whatever calls it."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def cached_entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(cache_folder())  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+
+
+@contextmanager
+def first_call_alone(entry_point: Any) -> Iterator[None]:
+    """Let one of the jobs that start together compile, while the others wait to load its work."""
+    if entry_point.signatures:
+        yield
+        return
+    with (cache_folder() / "lock").open("a") as file:
+        with suppress(OSError):  # without locks each job compiles, and numba's renames are atomic
+            fcntl.flock(file, fcntl.LOCK_EX)
+        yield

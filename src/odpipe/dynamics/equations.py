@@ -1,0 +1,77 @@
+"""The equations of motion and their variational equations, as the integrator sees them.
+
+The integrated vector is the state, followed by six partials for each column.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from odpipe.arrays import BoolArray, FloatArray, IntArray
+from odpipe.dynamics.compiled import compiled
+from odpipe.dynamics.forces import add_force, edges
+from odpipe.dynamics.forces.base import Force
+
+
+class Equations(NamedTuple):
+    """Forces laid end to end in flat arrays, with room to work."""
+
+    kinds: IntArray
+    solid: BoolArray  # whether the force's first edge ends the orbit
+    data: FloatArray
+    data_starts: IntArray
+    offsets: FloatArray  # of each force's parameters
+    offset_starts: IntArray
+    columns: IntArray  # where each parameter's partials are integrated, or -1
+    total: FloatArray
+    partials: FloatArray
+
+
+def pack(
+    forces: Sequence[Force], columns: Sequence[str], offsets: Mapping[str, float]
+) -> Equations:
+    names = [name for force in forces for name in force.parameters]
+    return Equations(
+        kinds=np.array([force.kind for force in forces], dtype=np.int64),
+        solid=np.array([bool(force.surface) for force in forces]),
+        data=np.concatenate([force.data for force in forces]),
+        data_starts=np.cumsum([0, *(len(force.data) for force in forces)]),
+        offsets=np.array([offsets.get(name, 0.0) for name in names], dtype=float),
+        offset_starts=np.cumsum([0, *(len(force.parameters) for force in forces)]),
+        columns=np.array([columns.index(n) if n in columns else -1 for n in names], dtype=np.int64),
+        total=np.zeros((7, 3)),
+        partials=np.zeros((len(names), 3)),
+    )
+
+
+@compiled
+def derivative(equations: Equations, time: float, y: FloatArray, rate: FloatArray) -> None:
+    kinds, _, data, data_starts, offsets, offset_starts, columns, total, partials = equations
+    for j in range(7):
+        for i in range(3):
+            total[j, i] = 0.0
+    for k in range(len(kinds)):
+        first, last = offset_starts[k], offset_starts[k + 1]
+        own_data = data[data_starts[k] : data_starts[k + 1]]
+        add_force(kinds[k], own_data, offsets[first:last], time, y, total, partials[first:last])
+    for i in range(3):
+        rate[i], rate[3 + i] = y[3 + i], total[0, i]
+    for start in range(6, len(y), 6):
+        for i in range(3):
+            change = 0.0
+            for j in range(6):
+                change += total[1 + j, i] * y[start + j]
+            rate[start + i], rate[start + 3 + i] = y[start + 3 + i], change
+    for k in range(len(columns)):
+        if columns[k] >= 0:
+            for i in range(3):
+                rate[6 * columns[k] + 9 + i] += partials[k, i]
+
+
+@compiled
+def edge_value(equations: Equations, edge: int, time: float, state: FloatArray) -> float:
+    """Each force has two edges, so edge 2k is the first of force k."""
+    k = edge // 2
+    data = equations.data[equations.data_starts[k] : equations.data_starts[k + 1]]
+    return edges(equations.kinds[k], data, time, state)[edge % 2]

@@ -1,0 +1,233 @@
+"""DOP853 with dense output, compiled.
+
+The method is Dormand and Prince's, of order 8, as given by Hairer, Norsett and Wanner in "Solving
+Ordinary Differential Equations I". Steps are chosen from the state alone, so that an orbit does
+not depend on which partials come with it.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from odpipe.arrays import BoolArray, FloatArray
+from odpipe.astro.constants import DAY
+from odpipe.astro.spline import TERMS, Spline
+from odpipe.dynamics.compiled import cached_entry_point, compiled, first_call_alone
+from odpipe.dynamics.equations import Equations, derivative, edge_value
+
+REACHED, STALLED = -1, -2  # other outcomes are the force whose surface was hit
+MOST_STEPS = 400_000
+_LONGEST_STEP = 8 * DAY
+_EDGE_PROBES = 8  # places in a step where edges are looked for
+
+
+class Tableau(NamedTuple):
+    nodes: FloatArray
+    matrix: FloatArray  # 12 stages, the result, and 3 more stages for dense output
+    errors: FloatArray  # weights of the estimates of order 5 and 3
+    dense: FloatArray  # [power, stage]: the polynomial of a step, in a variable from -1 to 1
+
+
+@cache
+def _tableau() -> Tableau:
+    from scipy.integrate import DOP853
+
+    matrix = np.zeros((16, 16))
+    matrix[:12, :12], matrix[12, :12], matrix[13:] = DOP853.A, DOP853.B, DOP853.A_EXTRA
+    # The interpolant is a sum of seven combinations of stages times s, s(1-s), s^2(1-s), ...
+    change, first, last = matrix[12], np.eye(16)[0], np.eye(16)[12]
+    combinations = np.vstack([change, first - change, 2 * change - first - last, DOP853.D])
+    s = Polynomial([0.5, 0.5])
+    powers = np.zeros((TERMS, 7))
+    for k in range(7):
+        powers[: k + 2, k] = (s ** (k // 2 + 1) * (1 - s) ** ((k + 1) // 2)).coef
+    nodes = np.concatenate([DOP853.C, [1.0], DOP853.C_EXTRA])
+    return Tableau(nodes, matrix, np.array([DOP853.E5, DOP853.E3]), powers @ combinations)
+
+
+def integrate(
+    equations: Equations,
+    start: float,
+    stop: float,
+    y: FloatArray,
+    tolerance: float,
+    guide: Spline | None = None,
+) -> tuple[Spline, FloatArray, int]:
+    """The solution between two times in either order, its last value, and the outcome.
+
+    With a guide, the state is put back on it at each step, so that the partials are taken along it.
+    """
+    guide = guide or Spline(np.zeros(0), np.zeros((0, 0, 0)))
+    followed = np.array(guide.breaks, order="C"), np.array(guide.coefficients, order="C")
+    y = np.array(y, dtype=float)
+    with first_call_alone(_integrate):
+        breaks, pieces, outcome = _integrate(
+            equations, _tableau(), float(start), float(stop), y, float(tolerance), *followed
+        )
+    times, coefficients = np.array(breaks), np.array(pieces).reshape(-1, TERMS, len(y))
+    if stop < start:
+        times, coefficients = times[::-1], coefficients[::-1] * (-1.0) ** np.arange(TERMS)[:, None]
+    return Spline(times, coefficients), y, outcome
+
+
+@compiled
+def _combine(weights: FloatArray, count: int, stages: FloatArray, out: FloatArray) -> None:
+    """The weighted sum of the first stages."""
+    for i in range(len(out)):
+        out[i] = 0.0
+    for stage in range(count):
+        weight = weights[stage]
+        if weight != 0:
+            for i in range(len(out)):
+                out[i] += weight * stages[stage, i]
+
+
+@compiled
+def _evaluate_stages(
+    equations: Equations,
+    tableau: Tableau,
+    first: int,
+    last: int,
+    time: float,
+    step: float,
+    y: FloatArray,
+    stages: FloatArray,
+    work: FloatArray,
+) -> None:
+    for stage in range(first, last):
+        _combine(tableau.matrix[stage], stage, stages, work)
+        for i in range(len(y)):
+            work[i] = y[i] + step * work[i]
+        derivative(equations, time + step * tableau.nodes[stage], work, stages[stage])
+
+
+@compiled
+def _relative_error(tableau: Tableau, step: float, y: FloatArray, stages: FloatArray) -> float:
+    position = y[0] ** 2 + y[1] ** 2 + y[2] ** 2
+    velocity = y[3] ** 2 + y[4] ** 2 + y[5] ** 2 + 1e-6
+    fifth = third = 0.0
+    for i in range(6):
+        high = low = 0.0
+        for stage in range(13):
+            high += tableau.errors[0, stage] * stages[stage, i]
+            low += tableau.errors[1, stage] * stages[stage, i]
+        scale = position if i < 3 else velocity
+        fifth, third = fifth + high**2 / scale, third + low**2 / scale
+    return abs(step) * fifth / np.sqrt(fifth + 0.01 * third + 1e-300)
+
+
+@compiled
+def _state_in(piece: FloatArray, x: float, state: FloatArray) -> None:
+    for i in range(6):
+        value = 0.0
+        for power in range(TERMS - 1, -1, -1):
+            value = value * x + piece[power, i]
+        state[i] = value
+
+
+@compiled
+def _first_crossing(
+    equations: Equations,
+    positive: BoolArray,
+    time: float,
+    step: float,
+    piece: FloatArray,
+    state: FloatArray,
+) -> tuple[int, float]:
+    """The first edge crossed within a step and the fraction of the step there, or -1."""
+    found, earliest = -1, 1.0
+    for probe in range(1, _EDGE_PROBES + 1):
+        for edge in range(len(positive)):
+            before, after = (probe - 1) / _EDGE_PROBES, probe / _EDGE_PROBES
+            _state_in(piece, 2 * after - 1, state)
+            if (edge_value(equations, edge, time + after * step, state) > 0) == positive[edge]:
+                continue
+            for _ in range(40):
+                middle = (before + after) / 2
+                _state_in(piece, 2 * middle - 1, state)
+                if (edge_value(equations, edge, time + middle * step, state) > 0) == positive[edge]:
+                    before = middle
+                else:
+                    after = middle
+            if after <= earliest:
+                found, earliest = edge, after
+        if found >= 0:
+            break
+    return found, earliest
+
+
+@compiled
+def _follow(breaks: FloatArray, pieces: FloatArray, time: float, y: FloatArray) -> None:
+    k = min(max(int(np.searchsorted(breaks, time)) - 1, 0), len(pieces) - 1)
+    _state_in(pieces[k], 2 * (time - breaks[k]) / (breaks[k + 1] - breaks[k]) - 1, y)
+
+
+@cached_entry_point
+def _integrate(
+    equations: Equations,
+    tableau: Tableau,
+    time: float,
+    stop: float,
+    y: FloatArray,
+    tolerance: float,
+    guide_breaks: FloatArray,
+    guide_pieces: FloatArray,
+) -> tuple[list[float], list[FloatArray], int]:
+    size = len(y)
+    stages, work, lost = np.zeros((16, size)), np.zeros(size), np.zeros(size)
+    times, pieces = [time], [np.zeros((TERMS, size)) for _ in range(0)]
+    positive = np.zeros(2 * len(equations.kinds), dtype=np.bool_)
+    for edge in range(len(positive)):
+        positive[edge] = edge_value(equations, edge, time, y) > 0
+        if edge % 2 == 0 and equations.solid[edge // 2] and not positive[edge]:
+            return times, pieces, edge // 2
+    direction = 1.0 if stop > time else -1.0
+    derivative(equations, time, y, stages[0])
+    length, target, approached = 10.0, stop, -1
+    while time != stop:
+        if length < 1e-6 or len(pieces) == MOST_STEPS:
+            return times, pieces, STALLED
+        arrives = length >= abs(target - time)
+        end = target if arrives else time + direction * length
+        step = end - time
+        _evaluate_stages(equations, tableau, 1, 13, time, step, y, stages, work)
+        error = _relative_error(tableau, step, y, stages) / tolerance
+        if not error <= 1:
+            length = abs(step) * (max(0.2, 0.9 * error**-0.125) if error > 1 else 0.2)
+            continue
+
+        _evaluate_stages(equations, tableau, 13, 16, time, step, y, stages, work)
+        piece = np.empty((TERMS, size))
+        for power in range(TERMS):
+            _combine(tableau.dense[power], 16, stages, work)
+            for i in range(size):
+                piece[power, i] = step * work[i] + (y[i] if power == 0 else 0.0)
+        if approached < 0:
+            approached, fraction = _first_crossing(equations, positive, time, step, piece, work)
+            if approached >= 0 and abs(fraction * step) > 1e-3:
+                target = time + fraction * step
+                continue  # take the step again, only as far as the edge
+            arrives = arrives or approached >= 0
+
+        # Compensated summation: what one step's addition rounds away is given to the next.
+        _combine(tableau.matrix[12], 12, stages, work)
+        for i in range(size):
+            change = step * work[i] + lost[i]
+            moved = y[i] + change
+            lost[i], y[i], stages[0, i] = change - (moved - y[i]), moved, stages[12, i]
+        time = end
+        times.append(time)
+        pieces.append(piece)
+        if len(guide_breaks):
+            _follow(guide_breaks, guide_pieces, time, y)
+            derivative(equations, time, y, stages[0])
+        if not arrives:
+            length = min(abs(step) * min(5.0, 0.9 * max(error, 1e-12) ** -0.125), _LONGEST_STEP)
+        elif approached >= 0:
+            if approached % 2 == 0 and equations.solid[approached // 2]:
+                return times, pieces, approached // 2
+            positive[approached] = not positive[approached]
+            target, approached = stop, -1
+    return times, pieces, REACHED

@@ -1,0 +1,80 @@
+"""A trajectory with its partial derivatives, once it has been computed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from odpipe.arrays import FloatArray
+from odpipe.astro.ephemeris import body_state
+from odpipe.astro.spline import Spline
+from odpipe.astro.time import Timeline
+from odpipe.errors import Unsolvable
+
+STATE_COLUMNS = tuple(f"state:{axis}" for axis in ("x", "y", "z", "vx", "vy", "vz"))
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """States in ICRF axes about the central body, and their partials for each column.
+
+    The columns are the six of the state at the epoch, then the parameters of the forces. A path
+    that was cut short says why in `ending`.
+    """
+
+    timeline: Timeline
+    central_body: str
+    path: Spline
+    variations: Spline
+    columns: tuple[str, ...]
+    ending: str = ""
+    shift: FloatArray | None = None
+    epoch_time: float = 0.0  # where its own epoch falls on the timeline
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return float(self.path.breaks[0]), float(self.path.breaks[-1])
+
+    def states(self, times: FloatArray, center: str | None = None) -> FloatArray:
+        """Position and velocity [time, 6], about the central body or another centre."""
+        states = self.path(times)
+        if self.shift is not None:
+            states += self.partials(times) @ self.shift
+        if center not in (None, self.central_body):
+            states += body_state(self.central_body, str(center), self.timeline, times)
+        return states
+
+    def partials(self, times: FloatArray) -> FloatArray:
+        """[time, 6, column]. The first six columns are the transition matrix."""
+        return self.variations(times).reshape(len(times), 6, len(self.columns))
+
+    def epoch_equivalents(self, times: FloatArray, column: str) -> FloatArray:
+        """The change of epoch state [time, 6] that moves the state as one unit of a column does."""
+        partials = self.partials(times)
+        return np.linalg.solve(partials[:, :, :6], partials[:, :, [self.columns.index(column)]])[
+            :, :, 0
+        ]
+
+    def shifted(self, offsets: FloatArray) -> "Trajectory":
+        """The neighbour whose columns differ by the offsets, to first order."""
+        return replace(self, shift=offsets)
+
+    def on(self, timeline: Timeline) -> "Trajectory":
+        """The same path, with its times counted along another timeline of the same scale."""
+        later = timeline.seconds(self.timeline.epoch)
+        path, variations = (
+            Spline(spline.breaks + later, spline.coefficients)
+            for spline in (self.path, self.variations)
+        )
+        return replace(self, timeline=timeline, path=path, variations=variations, epoch_time=later)
+
+    def require(self, times: FloatArray) -> None:
+        """Refuse times that the path does not reach."""
+        first, last = self.span
+        outside = times[(times < first - 1) | (times > last + 1)]
+        if len(outside):
+            at = self.timeline.epoch_at
+            raise Unsolvable(
+                self.ending
+                or f"the trajectory runs from {at(first)} to {at(last)}, "
+                f"but it is needed at {at(outside[0])}"
+            )
