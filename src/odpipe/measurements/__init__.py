@@ -1,0 +1,1 @@
+"""Light time, observables, media, tracking schedules and the partials of measurements."""

@@ -1,0 +1,184 @@
+"""The light-time solver: one signal, traced back from its reception over any number of legs.
+
+Light time is solved in the frame of the timeline: barycentric in deep space, with the Sun's Shapiro
+delay and the difference between TDB and station time, and geocentric near the Earth. The
+formulation follows Moyer, "Formulation for Observed and Computed Values of Deep Space Network Data
+Types for Navigation" (2000), chapter 8.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, dot, norm
+from odpipe.astro.constants import SPEED_OF_LIGHT
+from odpipe.astro.ephemeris import BODIES, body_position, body_state
+from odpipe.astro.stations import Station
+from odpipe.astro.time import Timeline, tdb_minus_tt
+from odpipe.errors import Unsolvable
+from odpipe.measurements.participants import Antenna, Participant
+
+_CONVERGED = 1e-5  # s; the last correction is applied along the velocity, which leaves 1e-12 km
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    """The signal at one participant."""
+
+    participant: Participant
+    times: FloatArray
+    position: FloatArray
+    velocity: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    start: Event
+    end: Event
+    distance: FloatArray
+    direction: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    """The end of a leg at a ground station."""
+
+    station: Station
+    timeline: Timeline
+    event: Event
+    leg: int
+    toward: FloatArray  # unit vectors from the station along the leg
+
+    @cached_property
+    def elevation(self) -> FloatArray:
+        vertical = self.station.vertical(self.timeline, self.event.times)
+        return np.arcsin(np.clip(dot(vertical, self.toward), -1, 1))
+
+    @cached_property
+    def axes(self) -> FloatArray:
+        return self.station.local_axes(self.timeline, self.event.times)
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """A path for each reception time, with its legs in order of travel."""
+
+    timeline: Timeline
+    legs: tuple[Leg, ...]
+    slowness: float  # 1/c, or zero in the instantaneous model
+    shapiro: FloatArray
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return (self.legs[0].start, *(leg.end for leg in self.legs))
+
+    @property
+    def distance(self) -> FloatArray:
+        """The geometric length of the whole path."""
+        return np.sum([leg.distance for leg in self.legs], axis=0)
+
+    @property
+    def delay(self) -> FloatArray:
+        """What relativity adds to the distance, as station clocks measure it."""
+        if not self.slowness:
+            return self.shapiro
+        return self.shapiro + self._clock_lag(self.events[0]) - self._clock_lag(self.events[-1])
+
+    @property
+    def rate(self) -> FloatArray:
+        """The derivative of the distance with respect to reception time."""
+        rate = np.zeros(len(self.shapiro))
+        for leg in self.legs:
+            own = dot(leg.direction, leg.end.velocity - leg.start.velocity) * self._stretch(leg)
+            rate = rate + own - self.slowness * rate * own
+        return rate
+
+    @cached_property
+    def gains(self) -> list[FloatArray]:
+        """For each leg, the change of the whole path per unit of length added to that leg.
+
+        It differs from one by v/c, because all earlier events then happen earlier.
+        """
+        gains, carried = [], np.ones(1)
+        for leg in self.legs:
+            gains.append(carried * self._stretch(leg))
+            carried = gains[-1] * (1 - self.slowness * dot(leg.direction, leg.end.velocity))
+        return gains
+
+    def gradient(self, event: Event) -> FloatArray:
+        """The change of the whole path [time, 3] as one event's participant is displaced."""
+        total = np.zeros_like(event.position)
+        for leg, gain in zip(self.legs, self.gains, strict=True):
+            if event is leg.end or event is leg.start:
+                total += (gain if event is leg.end else -gain)[:, None] * leg.direction
+        return total
+
+    @cached_property
+    def contacts(self) -> list[Contact]:
+        return [
+            Contact(event.participant.station, self.timeline, event, index, sign * leg.direction)
+            for index, leg in enumerate(self.legs)
+            for event, sign in ((leg.start, 1), (leg.end, -1))
+            if isinstance(event.participant, Antenna)
+        ]
+
+    def position_from(self, body: str, event: Event) -> FloatArray:
+        timeline = self.timeline
+        return event.position - body_position(body, timeline.origin, timeline, event.times)
+
+    def _stretch(self, leg: Leg) -> FloatArray:
+        return 1 / (1 - self.slowness * dot(leg.direction, leg.start.velocity))
+
+    def _clock_lag(self, event: Event) -> FloatArray | float:
+        """TDB less the station's TT, as a length."""
+        if self.timeline.scale == "TT" or not isinstance(event.participant, Antenna):
+            return 0.0
+        earth = body_state("earth", self.timeline.origin, self.timeline, event.times)
+        topocentric = dot(earth[:, 3:], event.position - earth[:, :3]) / SPEED_OF_LIGHT
+        return SPEED_OF_LIGHT * tdb_minus_tt(*self.timeline.tdb(event.times)) + topocentric
+
+
+def shapiro_delay(
+    gm: float, start: FloatArray, end: FloatArray, distance: FloatArray
+) -> FloatArray:
+    """As a length, between two points given from the mass. It includes the bending of the ray."""
+    radius = 2 * gm / SPEED_OF_LIGHT**2
+    around = norm(start) + norm(end) + radius
+    return radius * np.log((around + distance) / (around - distance))
+
+
+def trace(
+    path: Sequence[Participant], timeline: Timeline, received: FloatArray, light_time: bool = True
+) -> Signal:
+    """Solve for the signal that passes along a path and reaches its last member at given times."""
+    slowness = 1 / SPEED_OF_LIGHT if light_time else 0.0
+    mass = "earth" if timeline.origin == "earth" else "sun"
+    center = body_position(mass, timeline.origin, timeline, received)
+    end = Event(path[-1], received, *np.hsplit(path[-1].states(received), 2))
+    legs: list[Leg] = []
+    shapiro = delay = np.zeros(len(received))
+    for sender in reversed(path[:-1]):
+        # The leg just solved is a good guess: an uplink is about as long as its downlink.
+        times = end.times - (slowness * legs[0].distance if legs else 0.0)
+        for _ in range(12):
+            position, velocity = np.hsplit(sender.states(times), 2)
+            line = end.position - position
+            distance = norm(line)
+            if light_time:
+                ends = position - center, end.position - center
+                delay = shapiro_delay(BODIES[mass].gm, *ends, distance)
+            late = end.times - times - slowness * (distance + delay)
+            step = late / (1 - slowness * dot(line, velocity) / distance)
+            times = times + step
+            if np.all(np.abs(step) < _CONVERGED):
+                break
+        else:
+            raise Unsolvable("the light time does not converge")
+        start = Event(sender, times, position + step[:, None] * velocity, velocity)
+        line = end.position - start.position
+        distance = norm(line)
+        legs.insert(0, Leg(start, end, distance, line / distance[:, None]))
+        shapiro, end = shapiro + delay, start
+    return Signal(timeline, tuple(legs), slowness, shapiro)

@@ -1,0 +1,62 @@
+"""How the troposphere, the ionosphere and the solar wind lengthen a path."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, dot, norm
+from odpipe.astro.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS, SPEED_OF_LIGHT
+
+CHAO_WET = (0.00035, 0.017)
+CHAO_DRY = (0.00143, 0.0445)
+IONOSPHERE_REFERENCE_FREQUENCY = 8.4e9  # Hz, at which zenith delays are given
+_SHELL_HEIGHT = 350.0
+_AFTERNOON_PEAK = np.radians(30)
+
+
+def chao_mapping(elevation_rad: FloatArray, a: float, b: float) -> FloatArray:
+    """Slant delay per unit of zenith delay, after Chao.
+
+    Unlike 1/sin(elevation), it stays finite at the horizon. Below, it keeps its value there.
+    """
+    elevation_rad = np.maximum(elevation_rad, 0.0)
+    return 1.0 / (np.sin(elevation_rad) + a / (np.tan(elevation_rad) + b))
+
+
+def thin_shell_mapping(elevation_rad: FloatArray) -> FloatArray:
+    """Slant delay per unit of zenith delay, for an ionosphere that is a shell at 350 km."""
+    sine_at_shell = EARTH_RADIUS / (EARTH_RADIUS + _SHELL_HEIGHT) * np.cos(elevation_rad)
+    return 1.0 / np.sqrt(1.0 - sine_at_shell**2)
+
+
+def daylight(sun_hour_angle_rad: FloatArray) -> FloatArray:
+    """The daytime ionosphere as a fraction of its peak, which comes at 14 h local time."""
+    return np.maximum(0.0, np.cos(sun_hour_angle_rad - _AFTERNOON_PEAK))
+
+
+def plasma_delay_km(electrons_per_m2: FloatArray, frequency_hz: float) -> FloatArray:
+    """The group delay of an electron column, to first order. The phase advances by as much."""
+    return 40.308e-3 * electrons_per_m2 / frequency_hz**2
+
+
+def solar_wind_path_km(start: FloatArray, end: FloatArray) -> FloatArray:
+    """The integral of (1 au / r)^2 along the line between two heliocentric points."""
+    area = norm(np.cross(start, end))
+    return ASTRONOMICAL_UNIT**2 * norm(end - start) * np.arctan2(area, dot(start, end)) / area
+
+
+def scintillation_km_per_s(
+    sun_angle_rad: FloatArray, count_time_s: float, frequencies_hz: Sequence[float]
+) -> FloatArray:
+    """The scatter that the solar wind's turbulence adds to one Doppler count.
+
+    The form is that of the DSN Telecommunications Link Design Handbook (810-005, module 202), which
+    holds down to 5 degrees from the Sun. Its constant for two-way X band is carried to other links
+    by adding the legs' variances, each as the inverse fourth power of its frequency.
+    """
+    uplink, downlink = 7.15e9, 8.4e9
+    x_band = 0.13 * 5.5e-6 * (SPEED_OF_LIGHT / downlink) ** 2
+    legs = np.sum(np.power(frequencies_hz, -4.0)) / (uplink**-4 + downlink**-4)
+    one_way = 4.0 if len(frequencies_hz) == 1 else 1.0  # it is not halved, as a round trip is
+    nearness = np.sin(np.minimum(sun_angle_rad, np.pi / 2)) ** -2.45
+    return np.sqrt(x_band * legs * one_way * nearness / count_time_s**0.35)
