@@ -1,0 +1,1 @@
+"""Least squares, stochastic parameters, consider analysis and output frames."""

@@ -1,0 +1,164 @@
+"""Consider analysis: what each source of error does to any quantities derived from a solution.
+
+With gain K for the quantities, a considered parameter leaves the error (K H_c - D_c) per unit,
+where H_c is its effect on the data and D_c its direct effect on the quantities. Errors are estimate
+minus truth, when the true parameter exceeds the filter's value.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, IntArray
+from odpipe.estimation.layout import Layout, consecutive
+from odpipe.estimation.least_squares import Solution
+from odpipe.estimation.unknowns import Process, Unknown
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Covariances [time, quantity, quantity] by source."""
+
+    formal: FloatArray
+    noise: FloatArray
+    assumed_noise: FloatArray  # if the weights told the truth
+    a_priori: FloatArray  # with the process noise of what is estimated
+    considered: FloatArray  # for a unit sigma of each considered unknown (the first axis)
+    shift: FloatArray  # [considered, time, quantity] per unit; NaN for a process
+    varying: FloatArray  # [time, quantity]: what the estimated processes add to the quantities
+
+
+class Target:
+    """Quantities at some times, prepared once for all solutions of one layout.
+
+    `of_state` [time, quantity, 6] holds their partials for the epoch state, and `columns`
+    [time, quantity] those for constant values of named parameters.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        times: FloatArray,
+        of_state: FloatArray,
+        columns: Mapping[str, FloatArray],
+    ) -> None:
+        self._layout, self._shape = layout, of_state.shape[:2]
+        self._times = np.repeat(times, self._shape[1])
+        self._of_state = of_state.reshape(-1, 6)
+        self._columns = {name: column.ravel() for name, column in columns.items()}
+        self._direct = np.reshape(
+            [self._own(unknown) for unknown in layout.considered], (-1, len(self._times))
+        )
+        self._batch = np.zeros(len(self._times), dtype=np.int64)
+        for k, (unknown, process) in enumerate(zip(layout.varying, layout.processes, strict=True)):
+            table = layout.batch_intervals[:, k]
+            batch = np.searchsorted(table, np.minimum(process.interval(self._times), table[-1]))
+            involved = (self._own(unknown) != 0) | (
+                unknown.is_force_process & self._of_state.any(axis=1)
+            )
+            self._batch = np.maximum(self._batch, np.where(involved, batch, 0))
+        self._rows = layout.rows(self._batch, self._of_state, self._columns)
+        self._unseen = np.zeros((*self._shape, self._shape[1]))
+        for k in range(len(layout.varying)):
+            self._extend(k)
+        self._has_a_priori = any(np.isfinite(u.sigma) for u in layout.varying + layout.constants)
+
+    def errors(self, solution: Solution) -> Errors:
+        layout = self._layout
+        own = np.einsum("rvu,vr->ur", solution.root[self._batch], self._rows)
+        gain = self._spread(own, solution.link)
+        formal = self._product(own[None], own[None]) + self._unseen
+        assumed = self._product(gain, solution.information @ gain)
+        noise = self._product(gain, solution.noise @ gain)
+        effect = np.swapaxes(solution.pull, 1, 2) @ gain[layout.segment_batch]
+        shift = effect[:, : len(layout.considered)].sum(axis=0) - self._direct
+        shift = shift.reshape(len(shift), *self._shape)
+        considered = shift[..., :, None] * shift[..., None, :]
+        for k, unknown in enumerate(layout.considered):
+            if unknown.process:
+                considered[k], shift[k] = self._of_process(k, unknown.process, effect), np.nan
+        varying = slice(layout.drift.stop)
+        moved = np.einsum("vr,rv->r", self._rows[varying], solution.estimate[self._batch, varying])
+        a_priori = (formal - assumed) * self._has_a_priori
+        return Errors(
+            formal, noise, assumed, a_priori, considered, shift, moved.reshape(self._shape)
+        )
+
+    def _spread(self, own: FloatArray, link: FloatArray) -> FloatArray:
+        """The covariance [batch, variable, row] of each row with every batch's whitened errors."""
+        gain = np.zeros((len(link) + 1, *own.shape))
+        gain[self._batch, :, np.arange(own.shape[1])] = own.T
+        later = np.zeros_like(gain)
+        for batch in range(len(link)):
+            later[batch + 1] = link[batch].T @ (later[batch] + gain[batch])
+        for batch in reversed(range(len(link))):
+            gain[batch] += link[batch] @ gain[batch + 1]
+        return gain + later
+
+    def _product(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        """Sum over all but the rows, for each pair of quantities at one time."""
+        left, right = (side.reshape(-1, *self._shape).transpose(1, 2, 0) for side in (left, right))
+        return left @ np.swapaxes(right, 1, 2)
+
+    def _own(self, unknown: Unknown) -> FloatArray:
+        return unknown.partial(self._of_state, self._columns)
+
+    def _by_interval(
+        self, process: Process, own: FloatArray, also: IntArray
+    ) -> tuple[IntArray, FloatArray, FloatArray]:
+        """The intervals that span the rows and some others, with the rows' partials in theirs."""
+        where = process.interval(self._times)
+        reached = np.concatenate([where, also, process.interval(np.zeros(1))])
+        intervals = consecutive(reached.min(), reached.max())
+        place = where - intervals[0], np.arange(len(where))
+        placed = np.zeros((len(intervals), len(where)))
+        of_state = np.zeros((*placed.shape, 6 if process.equivalents else 0))
+        placed[place], of_state[place] = own, self._of_state[:, : of_state.shape[2]]
+        return intervals, placed, of_state
+
+    def _of_process(self, k: int, process: Process, effect: FloatArray) -> FloatArray:
+        where = self._layout.segment_intervals[:, k]
+        intervals, own, of_state = self._by_interval(process, -self._direct[k], where)
+        np.add.at(own, where - intervals[0], effect[:, k])
+        if process.equivalents:
+            of_state = -of_state
+            np.add.at(of_state, where - intervals[0], np.swapaxes(effect[:, -6:], 1, 2))
+        first, fresh = _fold(
+            process.sensitivity(intervals, own, of_state), process.memory(intervals)
+        )
+        return self._product(first[None], first[None]) + self._product(fresh, fresh)
+
+    def _extend(self, k: int) -> None:
+        """Predict an estimated process beyond the intervals that the filter has seen.
+
+        Part of it follows from the nearest one that was, and the rest is new process noise.
+        """
+        unknown, process = self._layout.varying[k], self._layout.processes[k]
+        first, last = self._layout.batch_intervals[[0, -1], k]
+        where = process.interval(self._times)
+        if where.min() >= first and where.max() <= last:
+            return
+        intervals, *placed = self._by_interval(process, self._own(unknown), np.array([first, last]))
+        sensitivity = process.sensitivity(intervals, *placed)
+        for edge, batch, step, outside in (
+            (first, 0, -1, where < first),
+            (last, -1, 1, where > last),
+        ):
+            outward = slice(edge - intervals[0], None, step)
+            beyond = sensitivity[outward] * outside
+            beyond[0] = 0.0
+            if process.equivalents:  # the nearest interval acts up to its outer end
+                at_end = process.equivalents(process.start(np.array([edge + (step > 0)])))[0]
+                beyond[0] = self._of_state @ (at_end - self._layout.equivalents[batch, k])
+            known, fresh = _fold(beyond, process.memory(intervals[outward]))
+            self._rows[k] = np.where(outside, known, self._rows[k])
+            self._unseen += unknown.sigma**2 * self._product(fresh, fresh)
+
+
+def _fold(sensitivity: FloatArray, memory: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From partials for a Markov chain's values, those for its first value and its innovations."""
+    folded = sensitivity.copy()
+    for k in reversed(np.flatnonzero(memory)):
+        folded[k] += memory[k] * folded[k + 1]
+    return folded[0], np.sqrt(1 - memory**2)[:, None] * folded[1:]

@@ -1,0 +1,37 @@
+"""The B-plane of an encounter."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from odpipe.arrays import norm
+from odpipe.astro.elements import POLES, to_b_plane
+from odpipe.errors import Unsolvable
+from odpipe.estimation.frames.base import Ellipse, Frame, Place, Projection, Quantity, with_axes
+from odpipe.estimation.frames.elements import linearised
+
+_QUANTITIES = (
+    Quantity("b_dot_t", "km", "B·T"),
+    Quantity("b_dot_r", "km", "B·R"),
+    Quantity("time_of_flight", "s", "linearised time of flight"),
+)
+_ELLIPSE = Ellipse(
+    (0, 1),
+    Quantity("b_major", "km", "B-plane semi-major axis"),
+    Quantity("b_minor", "km", "B-plane semi-minor axis"),
+    Quantity("b_angle", "rad", "B-plane major axis, from T toward R"),
+)
+
+
+def b_plane(place: Place, body: str, pole: str) -> Projection:
+    """On the osculating hyperbola if the body pulls on the spacecraft, else on a straight line."""
+    gm, state = place.masses.get(body, 0.0), place.state(body)
+    if np.any(norm(state[:, 3:]) ** 2 <= 2 * gm / norm(state[:, :3])):
+        raise Unsolvable(f"there is no B-plane: the orbit is bound to {body.title()}")
+    projection = linearised(
+        place, body, _QUANTITIES, lambda x, gm: to_b_plane(x, gm, POLES[pole]), gm
+    )
+    return replace(projection, ellipses=[_ELLIPSE])
+
+
+B_PLANE = Frame(b_plane, with_axes(_QUANTITIES, [_ELLIPSE]), [_ELLIPSE.angle])

@@ -1,0 +1,142 @@
+"""Parameters as the filter sees them: constants, and processes that are constant by intervals."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, IntArray
+from odpipe.dynamics.trajectory import STATE_COLUMNS
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """A parameter that takes a new value in each interval, white or exponentially correlated.
+
+    The intervals are numbered from `starts[0]`. With a `length` they are equal and go on for ever
+    in both directions; without, they begin at `starts`, and the first and last have no end.
+
+    A process that is a force has `equivalents`, the function G(t): the change of epoch state that
+    moves the state at t as one unit of the force has, acting since the epoch. Its value in the
+    interval from a to b then changes every later state as an epoch-state error G(b) - G(a) would.
+    """
+
+    starts: FloatArray
+    length: float | None = None
+    correlation_time: float = 0.0
+    equivalents: Callable[[FloatArray], FloatArray] | None = None
+
+    def interval(self, times: FloatArray) -> IntArray:
+        # The margin puts a tag that is meant to be on an edge after it, whatever its rounding.
+        if self.length is not None:
+            return np.floor((times - self.starts[0] + 1e-4) / self.length).astype(np.int64)
+        return np.searchsorted(self.starts[1:], times + 1e-4, side="right")
+
+    def start(self, intervals: IntArray) -> FloatArray:
+        if self.length is not None:
+            return self.starts[0] + self.length * intervals
+        return self.starts[intervals]
+
+    def memory(self, intervals: IntArray) -> FloatArray:
+        """The correlation of each of consecutive intervals with the next."""
+        if not self.correlation_time:
+            return np.zeros(len(intervals) - 1)
+        return np.exp(-np.abs(np.diff(self.start(intervals))) / self.correlation_time)
+
+    def draw(self, intervals: IntArray, seed: list[int]) -> FloatArray:
+        """Values of unit variance. An interval's does not depend on which others are asked."""
+        first, last = min(intervals.min(), 0), max(intervals.max(), 0)
+        values = np.zeros(last - first + 1)
+        for stream, numbers in enumerate((np.arange(last + 1), np.arange(0, first - 1, -1))):
+            fresh = np.random.default_rng([*seed, stream]).standard_normal(len(numbers))
+            if stream == 0:
+                values[-first] = fresh[0]
+            for k, memory in enumerate(self.memory(numbers), start=1):
+                previous = values[numbers[k - 1] - first]
+                values[numbers[k] - first] = memory * previous + np.sqrt(1 - memory**2) * fresh[k]
+        return values[intervals - first]
+
+    def effect(
+        self,
+        values: Callable[[IntArray], FloatArray],
+        times: FloatArray,
+        own: FloatArray,
+        of_state: FloatArray,
+    ) -> FloatArray:
+        """What a history of values does to quantities at some times.
+
+        `own` [time, quantity] is their partial for a constant value, and `of_state`
+        [time, quantity, 6] that for the epoch state.
+        """
+        where = self.interval(times)
+        if self.equivalents is None:
+            return own * values(where)[:, None]
+        at_epoch = self.interval(np.zeros(1))[0]
+        intervals = np.arange(min(where.min(), at_epoch), max(where.max(), at_epoch) + 1)
+        history, at_starts = values(intervals), self.equivalents(self.start(intervals))
+        steps = np.diff(at_starts, axis=0) * history[:-1, None]
+        # The state is moved by moved[k] + G(t) history[k] in interval k, and by nothing at t = 0.
+        moved = np.vstack([np.zeros(6), np.cumsum(steps, axis=0)]) - at_starts * history[:, None]
+        moved -= moved[at_epoch - intervals[0]]
+        k = where - intervals[0]
+        return own * history[k, None] + np.einsum("tqi,ti->tq", of_state, moved[k])
+
+    def sensitivity(self, intervals: IntArray, own: FloatArray, of_state: FloatArray) -> FloatArray:
+        """The transpose of `effect`: the partial [interval, quantity] for each interval's value.
+
+        `own` and `of_state` are summed over whatever falls in each of consecutive intervals. For a
+        force these must include the epoch's.
+        """
+        if self.equivalents is None:
+            return own
+        at_edges = self.equivalents(self.start(np.append(intervals, intervals[-1] + 1)))
+        from_here = np.cumsum(of_state[::-1], axis=0)[::-1]
+        at_epoch = self.interval(np.zeros(1))[0]
+        # The epoch state is held fixed, which counts as minus everything, placed at t = 0.
+        inside = of_state - (intervals == at_epoch)[:, None, None] * from_here[0]
+        later = from_here - of_state - (intervals < at_epoch)[:, None, None] * from_here[0]
+        return (
+            own
+            - np.einsum("jqi,ji->jq", inside, at_edges[:-1])
+            + np.einsum("jqi,ji->jq", later, np.diff(at_edges, axis=0))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Unknown:
+    """One scalar that is estimated or considered."""
+
+    parameter: str  # the study's name for it, which is its source in a budget
+    column: str
+    unit: str = "1"
+    sigma: float = np.inf  # the a priori of an estimated one
+    process: Process | None = None
+    axis: Sequence[float] | None = None  # for a part of the epoch state, its ICRF direction
+
+    @property
+    def label(self) -> str:
+        which = self.column.partition(":")[2]
+        return f"{self.parameter}[{which}]" if which else self.parameter
+
+    @property
+    def is_force_process(self) -> bool:
+        return self.process is not None and self.process.equivalents is not None
+
+    def partial(self, of_state: FloatArray, columns: Mapping[str, FloatArray]) -> FloatArray:
+        """Its column, from partials for the epoch state [row, 6] and for named columns [row]."""
+        if self.axis is not None:
+            return of_state @ np.asarray(self.axis)
+        return columns.get(self.column, np.zeros(len(of_state)))
+
+
+def column_offsets(unknowns: Sequence[Unknown], values: Iterable[float]) -> dict[str, float]:
+    """How far each column is from nominal when the constant unknowns have these values."""
+    offsets: dict[str, float] = defaultdict(float)
+    for unknown, value in zip(unknowns, values, strict=True):
+        if unknown.axis is not None:
+            for name, part in zip(STATE_COLUMNS, unknown.axis, strict=True):
+                offsets[name] += part * value
+        elif unknown.process is None:
+            offsets[unknown.column] += value
+    return dict(offsets)
