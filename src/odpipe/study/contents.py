@@ -1,0 +1,148 @@
+"""Everything that a study will publish, worked out and checked before any job runs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from odpipe.analytic import MODELS
+from odpipe.estimation.frames import FRAMES
+from odpipe.formats.plain import Settings
+from odpipe.study import limits
+from odpipe.study.cases import Case, Cost, Family, Group, Wanted
+from odpipe.study.document import Refusal, normal
+from odpipe.study.flow import Flow
+from odpipe.study.load import Checked, Study
+from odpipe.study.resolve.mapping import Output
+from odpipe.study.resolve.selections import (
+    Catalog,
+    resolve_analysis,
+    resolve_expectation,
+    resolve_figure,
+)
+from odpipe.study.sections.base import validate
+from odpipe.study.sections.mapping import AnyMapping
+from odpipe.study.sweep import SWEPT_SECTIONS
+from odpipe.study.varied import Varied, vary
+
+_NUMERICAL = [key for key in SWEPT_SECTIONS if key not in ("mapping", "analytic")]
+
+
+@dataclass
+class Contents:
+    groups: dict[str, Group] = field(default_factory=dict)  # mappings and analytic entries
+    floors: dict[str, Group] = field(default_factory=dict)  # by the mapping that they are of
+    solutions: Group | None = None
+    has_residuals: bool = False
+    analyses: list[Settings] = field(default_factory=list)
+    expectations: list[Settings] = field(default_factory=list)
+    figures: list[Settings] = field(default_factory=list)
+
+
+def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
+    with study.locating():
+        contents, variables = Contents(), {}
+        mappings, analytic = study.entries("mapping"), study.entries("analytic")
+        _require_distinct(study, mappings, analytic)
+        given = [one.value is not None for one in study.section("trajectory").values]
+        floors, all_fits = {}, False
+        if all(given):
+            flow = Flow(study, mappings, versions)
+            contents.solutions = Group(Wanted(flow.solutions), _dimensions(study, _NUMERICAL))
+            contents.has_residuals, all_fits = flow.has_residuals, all(flow.fits.values)
+            if not (mappings or flow.has_residuals):
+                mappings = {"state": _default_mapping(study, flow)}
+            for name, sections in mappings.items():
+                wanted, floor, outputs = flow.mapping(name, sections)
+                dimensions = _dimensions(study, _NUMERICAL, ("mapping", name))
+                _require_small(study, name, dimensions, outputs)
+                contents.groups[name] = Group(wanted, dimensions, outputs[0].time_scale)
+                floors[name] = Group(floor, dimensions, outputs[0].time_scale)
+                variables[name] = _variables_of(outputs, any(flow.fits.values))
+        elif not analytic or mappings or any(study.has(key) for key in _NUMERICAL):
+            raise Refusal(
+                ("trajectory",), 'this section is missing; only "analytic" can do without'
+            )
+        for name, sections in analytic.items():
+            contents.groups[name], variables[name] = _analytic(study, name, sections, versions)
+
+        names = {f"residuals/{name}" for name in study.names("tracking") if contents.has_residuals}
+        unknown = dict.fromkeys([*names, *study.fixed.analyses])
+        catalog = Catalog({axis.name: axis for axis in study.axes}, variables | unknown)
+        axes = {name: contents.groups[name].dimensions for name in floors}
+        for name, section in study.fixed.analyses.items():
+            analysis = resolve_analysis(name, section, catalog, axes, all_fits)
+            contents.analyses.append(analysis)
+            if analysis["kind"] == "recommendation":
+                contents.floors[analysis["mapping"]] = floors[analysis["mapping"]]
+        for number, entry in enumerate(study.fixed.expect):
+            contents.expectations.append(resolve_expectation(entry, number, catalog))
+        for name, figure in study.fixed.figures.items():
+            contents.figures.append(resolve_figure(name, figure, catalog))
+        return contents
+
+
+def _dimensions(study: Study, sections: list[str], *entries: tuple[str, str]) -> list[str]:
+    """The axes that set something upstream of a group, or that set nothing at all."""
+    paths = [*((key,) for key in sections), *entries]
+    return [a.name for a in study.axes if not a.sets() or any(a.sets(*path) for path in paths)]
+
+
+def _default_mapping(study: Study, flow: Flow) -> Varied[Checked]:
+    trajectory = flow.simulations.values[0].family.inputs["trajectory"].family.settings
+    tree = {"frame": "plane_of_sky" if trajectory["central_body"] == "sun" else "rtn"}
+    return study.constant(Checked(("mapping",), None, validate(AnyMapping, tree, ())))
+
+
+def _analytic(
+    study: Study, name: str, sections: Varied[Checked], versions: Mapping[str, str]
+) -> tuple[Group, dict[str, str] | None]:
+    families: dict[str, Family] = {}
+
+    def case(settings: dict[str, object]) -> Case:
+        model = str(settings.pop("model"))
+        if model not in families:
+            families[model] = Family("analytic", versions["analytic"], {"model": model}, Cost(3e-3))
+        return Case(families[model], settings)
+
+    cases = vary(case, study.derive(lambda own: own.settings(), sections), key=lambda one: one.key)
+    variables = {q.name: q.unit for model in families for q in MODELS[model][1]}
+    return Group(Wanted(cases), _dimensions(study, [], ("analytic", name))), variables
+
+
+def _variables_of(outputs: list[Output], fitted: bool) -> dict[str, str] | None:
+    variables = {"position": "km", "velocity": "km/s", "samples": "1"}
+    variables |= {"iterations": "1"} if fitted else {}
+    for output in outputs:
+        frame = FRAMES[output.settings["frame"]]
+        if frame.quantities is None:
+            return None
+        kinds = {"sigma", "value", "budget", "formal", "shift"} - set(output.settings["omit"])
+        kinds |= {"error", "correction"} if fitted else set()
+        variables |= {
+            f"{kind}_{q.name}": q.unit for kind in sorted(kinds) for q in frame.quantities
+        }
+        variables |= {quantity.name: quantity.unit for quantity in frame.others}
+    return variables
+
+
+def _require_distinct(
+    study: Study, mappings: Mapping[str, object], analytic: Mapping[str, object]
+) -> None:
+    taken = {"residuals", "archive"}
+    named = {"mapping": mappings, "analytic": analytic, "analyses": study.fixed.analyses}
+    for section, names in named.items():
+        for name in names:
+            if normal(name) in taken:
+                raise Refusal(
+                    (section, name), "another group of the results has this name; rename it"
+                )
+            taken.add(normal(name))
+
+
+def _require_small(study: Study, name: str, dimensions: list[str], outputs: list[Output]) -> None:
+    cases = math.prod(len(axis.coordinate) for axis in study.axes if axis.name in dimensions)
+    if (rows := cases * max(output.count for output in outputs)) > limits.RESULT_ROWS:
+        raise Refusal(
+            ("mapping", name),
+            f"its cases times its times are {rows:,}, over the limit of {limits.RESULT_ROWS:,}",
+        )

@@ -1,0 +1,67 @@
+"""The files that a study names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from odpipe.errors import InputError
+from odpipe.study import limits
+from odpipe.study.document import Origin, Text
+
+
+@dataclass(frozen=True, eq=False)
+class InputFile:
+    name: str
+    data: bytes = field(repr=False)
+
+
+def read_limited(path: Path, limit: int) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f'there is no file "{path}"')
+        if path.stat().st_size > limit:
+            raise InputError(f'"{path}" is over the size limit of {limit // 2**20} MiB')
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f'"{path}" cannot be read: {error.strerror}') from None
+
+
+class Inputs:
+    """Reads each file once, and remembers it under a name by which an archive can hold it.
+
+    For a study from an archive, only the archive's own files exist.
+    """
+
+    def __init__(self, archived: Mapping[str, bytes] | None = None) -> None:
+        self._archived = archived
+        self._by_place: dict[tuple[Path, str], InputFile] = {}
+        self._renamed: dict[tuple[Origin, str], str] = {}
+        self.files: dict[str, InputFile] = {}
+
+    def read(self, typed: Text) -> InputFile:
+        """A path is relative to the study file in which it is written."""
+        place = typed.origin.file.parent, str(typed)
+        if place not in self._by_place:
+            data, name = self._bytes(*place), str(typed)
+            while name in self.files and self.files[name].data != data:
+                name = "_" + name
+            self._by_place[place] = self.files.setdefault(name, InputFile(name, data))
+        self._renamed[typed.origin, str(typed)] = self._by_place[place].name
+        return self._by_place[place]
+
+    def with_names(self, tree: Any) -> Any:
+        """The tree with each file under its name here, which differs only if two had one."""
+        if isinstance(tree, dict):
+            return {key: self.with_names(value) for key, value in tree.items()}
+        if isinstance(tree, list):
+            return [self.with_names(value) for value in tree]
+        return self._renamed.get((tree.origin, str(tree)), tree) if isinstance(tree, Text) else tree
+
+    def _bytes(self, folder: Path, name: str) -> bytes:
+        if self._archived is None:
+            path = Path(name.replace("\\", "/"))
+            return read_limited(folder / path.expanduser(), limits.INPUT_FILE_BYTES)
+        if name not in self._archived:
+            raise InputError(f'the archive does not hold the file "{name}"')
+        return self._archived[name]

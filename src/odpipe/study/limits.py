@@ -1,0 +1,14 @@
+"""Limits on input, far above real use, so that a mistake is refused before it fills the memory."""
+
+STUDY_BYTES = 2 * 2**20
+INPUT_FILE_BYTES = 512 * 2**20
+NESTING = 32
+VALUES = 200_000  # in a study file, with its YAML aliases expanded
+EXTENDS_DEPTH = 16
+AXES = 20
+AXIS_VALUES = 100_000
+CASES = 20_000_000  # all axes crossed
+DISTINCT_SETTINGS = 250_000  # of any one stage
+MEASUREMENTS = 10_000_000  # tags times links, in one simulation
+MAPPING_TIMES = 100_000
+RESULT_ROWS = 50_000_000  # cases times mapping times

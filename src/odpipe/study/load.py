@@ -1,0 +1,213 @@
+"""From a file to a `Study`, whose sections are checked once for each distinct value."""
+
+import re
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import numpy as np
+
+from odpipe.errors import InputError
+from odpipe.formats.text import decode
+from odpipe.study import limits
+from odpipe.study.document import Origin, Refusal, Text, dump, find, get, locate, normal, parse
+from odpipe.study.inputs import Inputs, read_limited
+from odpipe.study.overrides import assign, merge
+from odpipe.study.sections.base import Name, validate
+from odpipe.study.sections.root import StudySection
+from odpipe.study.sweep import SWEPT_SECTIONS, Axis, Override, build_axis
+from odpipe.study.varied import Varied, vary
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """One value of a section, with the tree that it came from."""
+
+    path: tuple[str, ...]
+    tree: Any
+    value: Any
+
+
+def load_study(path: Path) -> "Study":
+    return Study(_extended(path, ()), path, Inputs())
+
+
+def load_archived(text: str, files: Mapping[str, bytes], archive: Path) -> "Study":
+    """A study that `Study.resolved` wrote. It can reach no file but those given."""
+    if len(text) > limits.EXTENDS_DEPTH * limits.STUDY_BYTES:
+        raise InputError(f"{archive}: the study that it holds is over the size limit")
+    tree = parse(text, archive)
+    if find(tree, "extends"):
+        raise InputError(f'{archive}: an archived study cannot have "extends"')
+    return Study(tree, archive, Inputs(files))
+
+
+def _extended(path: Path, chain: tuple[Path, ...]) -> dict[Any, Any]:
+    tree = parse(decode(read_limited(path, limits.STUDY_BYTES), str(path)), path)
+    if (key := find(tree, "extends")) is None:
+        return tree
+    base, where = tree.pop(key), f"{key.origin}: extends"
+    if not isinstance(base, str):
+        raise InputError(f"{where}: this must be the path of one study file")
+    base_path, chain = path.parent / base.replace("\\", "/"), (*chain, path.resolve())
+    if not base_path.is_file():
+        raise InputError(f'{where}: there is no file "{base_path}"; paths start from this file')
+    if base_path.resolve() in chain:
+        raise InputError(f'{where}: "{base}" leads back here, in a circle; remove one link')
+    if len(chain) > limits.EXTENDS_DEPTH:
+        raise InputError(f"{where}: the chain passes the depth limit of {limits.EXTENDS_DEPTH}")
+    inherited = _extended(base_path, chain)
+    inherited.pop(find(inherited, "name"), None)
+    return merge(inherited, tree)
+
+
+class Study:
+    """A study file with its `extends` merged in. `fixed` holds the sections that are not swept."""
+
+    def __init__(self, tree: dict[Any, Any], file: Path, inputs: Inputs) -> None:
+        self.tree, self.file, self.inputs = tree, file, inputs
+        self.axes: list[Axis] = []
+        self._swept: dict[str, Varied[Any]] = {}
+        with self.locating():
+            unswept = {k: v for k, v in tree.items() if normal(k) not in SWEPT_SECTIONS}
+            self.fixed: StudySection = validate(StudySection, unswept, (), inputs)
+            self.name = _folder_name(self.fixed.name or file.stem)
+            self.axes = [build_axis(name, axis) for name, axis in self.fixed.sweep.items()]
+            _require_apart(self.axes)
+
+    def resolved(self) -> str:
+        """The whole study as one YAML text. Call it once the sections have been read."""
+        tree = {key: value for key, value in self.tree.items() if normal(key) != "name"}
+        return dump({"name": self.name, **self.inputs.with_names(tree)})
+
+    def section(self, key: str) -> Varied[Checked]:
+        field = StudySection.model_fields[key]
+        default = field.get_default(call_default_factory=True)
+        return vary(
+            lambda tree: self._check(field.annotation, (key,), tree, default), self._trees(key)
+        )
+
+    def entries(self, key: str) -> dict[str, Varied[Checked]]:
+        """Each named entry of a section by itself, so that one's axes do not multiply another's."""
+        trees = self._trees(key)
+        kind = get_args(StudySection.model_fields[key].annotation)[1]
+
+        def entry(name: str) -> Varied[Checked]:
+            own = vary(lambda tree: get(tree, name) or {}, trees, key=_frozen)
+            return vary(lambda tree: self._check(kind, (key, name), tree), own)
+
+        return {name: entry(name) for name in self.names(key)}
+
+    def names(self, key: str) -> list[str]:
+        """The names in a section, in any case of the sweep."""
+        names: dict[str, str] = {}
+        for tree in self._trees(key).values:
+            for name in self._check(dict[Name, Any], (key,), tree, {}).value:
+                names.setdefault(normal(name), name)
+        return list(names.values())
+
+    def has(self, key: str) -> bool:
+        return any(self._trees(key).values)
+
+    def derive(
+        self,
+        function: Callable[..., T],
+        section: Varied[Checked],
+        *others: Varied[Any],
+        key: Callable[[T], Hashable] | None = None,
+    ) -> Varied[T]:
+        """`vary` over a section's values, with any refusal traced to the very value at fault."""
+
+        def located(checked: Checked, *arguments: Any) -> T:
+            with self.locating(checked):
+                return function(checked.value, *arguments)
+
+        return vary(located, section, *others, key=key)
+
+    def constant(self, value: T) -> Varied[T]:
+        return Varied([value], np.zeros((1,) * len(self.axes), dtype=np.int64))
+
+    @contextmanager
+    def locating(self, checked: Checked | None = None) -> Iterator[None]:
+        """Give each refusal its file and line."""
+        try:
+            yield
+        except Refusal as refusal:
+            tree, origin = self.tree, Origin(self.file, 1)
+            if checked and checked.tree:
+                tree = assign(tree, checked.path, checked.tree)
+            raise locate(tree, refusal, origin) from None
+
+    def _check(self, kind: Any, path: tuple[str, ...], tree: Any, default: Any = None) -> Checked:
+        if tree is None:
+            return Checked(path, tree, default)
+        if isinstance(tree, dict):  # an entry set to null is one that is not there
+            tree = {key: value for key, value in tree.items() if value is not None}
+        with self.locating(Checked(path, tree, None)):
+            return Checked(path, tree, validate(kind, tree, path, self.inputs))
+
+    def _trees(self, key: str) -> Varied[Any]:
+        if key not in self._swept:
+            self._swept[key] = self._sweep(key)
+        return self._swept[key]
+
+    def _sweep(self, key: str) -> Varied[Any]:
+        parts: list[Varied[list[Override]]] = [self.constant([])]
+        for number, axis in enumerate(self.axes):
+            if axis.sets(key):
+                shape = [-1 if k == number else 1 for k in range(len(self.axes))]
+                own = Varied(axis.overrides, np.arange(len(axis.overrides)).reshape(shape))
+                parts.append(vary(lambda all_: _under(key, all_), own, key=_frozen))
+        base = get(self.tree, key)
+        with self.locating():
+            return vary(lambda *overrides: _overridden(key, base, overrides), *parts, key=_frozen)
+
+
+def _under(key: str, overrides: list[Override]) -> list[Override]:
+    return [(path, value) for path, value in overrides if normal(path[0]) == key]
+
+
+def _overridden(key: str, tree: Any, overrides: tuple[list[Override], ...]) -> Any:
+    """Wider changes go first. A dotted path replaces, and a whole section merges."""
+    for path, value in sorted((one for axis in overrides for one in axis), key=lambda o: len(o[0])):
+        tree = assign(tree, path[1:], value, (key,)) if path[1:] else merge(tree, value, (key,))
+    return tree
+
+
+def _frozen(tree: Any) -> Hashable:
+    """Equal for trees that mean the same. A path means something else in another folder."""
+    if isinstance(tree, dict):
+        return "table", *((str(key), _frozen(value)) for key, value in tree.items())
+    if isinstance(tree, list | tuple):
+        return "list", *map(_frozen, tree)
+    return (str(tree), tree.origin.file) if isinstance(tree, Text) else tree
+
+
+def _require_apart(axes: list[Axis]) -> None:
+    if len(axes) > limits.AXES:
+        raise Refusal(("sweep",), f"the sweep passes the limit of {limits.AXES} axes")
+    if (cases := np.prod([float(len(axis.coordinate)) for axis in axes])) > limits.CASES:
+        raise Refusal(("sweep",), f"its {cases:,.0f} cases pass the limit of {limits.CASES:,}")
+    owners: dict[str, str] = {}
+    for axis in axes:
+        for path in {".".join(p) for overrides in axis.overrides for p, _ in overrides if p[1:]}:
+            if (owner := owners.setdefault(normal(path), axis.name)) != axis.name:
+                raise Refusal(
+                    ("sweep", axis.name), f"{path} is also set by the axis {owner}; set it in one"
+                )
+
+
+def _folder_name(name: str) -> str:
+    if re.search(r"[/\\\x00-\x1f]|^[.\s]", name) or len(name.encode()) > 150:
+        raise Refusal(
+            ("name",),
+            f'"{name}" cannot name a folder of results; give a short name with no slash in it '
+            "and no dot before it",
+        )
+    if name.casefold() == "store":
+        raise Refusal(("name",), 'the results folder keeps its cache in "store"; give another name')
+    return str(name)

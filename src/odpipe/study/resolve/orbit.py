@@ -1,0 +1,159 @@
+"""The settings of the trajectory stage."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, norm
+from odpipe.astro.constants import DAY
+from odpipe.astro.ephemeris import BODIES, FIRST_EPOCH, LAST_EPOCH, MASSES, body_state
+from odpipe.astro.time import Epoch, Timeline
+from odpipe.errors import InputError
+from odpipe.formats.plain import Settings
+from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.sections.state import Start, start_of_body
+from odpipe.study.sections.trajectory import TrajectorySection, TransferSection
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """A trajectory, before it is known how far it must reach and which partials it needs."""
+
+    settings: Settings
+    events: dict[str, Epoch]  # what other dates may count from
+    own_body: str = ""
+    covariance: FloatArray | None = None  # of the state, from its source
+
+    @property
+    def epoch(self) -> Epoch:
+        return self.settings["epoch"]
+
+    @property
+    def central_body(self) -> str:
+        return self.settings["central_body"]
+
+    @property
+    def timeline(self) -> Timeline:
+        return Timeline.about(self.central_body, self.epoch)
+
+    def reaching(self, dates: Iterable[Epoch], parameters: Iterable[str] = ()) -> Settings:
+        """The settings for a span that covers some dates, with room for light time.
+
+        The span is rounded outward, so that most changes of schedule reuse the trajectory.
+        """
+        margin, step = (DAY / 24, DAY / 4) if self.timeline.scale == "TT" else (2 * DAY, 4 * DAY)
+        if self.timeline.scale == "TDB" and self.central_body != "sun":
+            margin, step = DAY / 2, DAY
+        elapsed = [0.0, *(date - self.epoch for date in dates)]
+        start = max(
+            math.floor((min(elapsed) - margin) / step) * step, FIRST_EPOCH - self.epoch - DAY
+        )
+        stop = min(math.ceil((max(elapsed) + margin) / step) * step, LAST_EPOCH - self.epoch + DAY)
+        return {**self.settings, "span": [start, stop], "parameters": sorted(set(parameters))}
+
+
+def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path: KeyPath) -> Orbit:
+    """`default_epoch` serves if neither the section nor the source of its state has one."""
+    if section.transfer:
+        return _transfer(section, section.transfer, path)
+    epoch = section.epoch.resolve({}, (*path, "epoch")) if section.epoch else default_epoch
+    source = (*path, "state" if section.state else "ephemeris")
+    try:
+        if section.state:
+            start = section.state.start(epoch)
+        elif epoch is None:
+            raise InputError('nothing here gives a date; add "epoch" beside "ephemeris"')
+        else:
+            start = start_of_body(str(section.ephemeris), epoch)
+    except InputError as error:
+        raise Refusal(source, str(error)) from None
+
+    central_body = section.forces.central_body or _natural_center(start)
+    orbit = _common(section, central_body, {"epoch": start.epoch}, start.body, path)
+    state = start.state + body_state(start.center, central_body, orbit.timeline, np.zeros(1))[0]
+    if norm(state[:3]) <= 0.996 * BODIES[central_body].radius:
+        raise Refusal(
+            source, f"this is under the ground of {central_body.title()}; check the units"
+        )
+    settings = {**orbit.settings, "state": state.tolist()}
+    settings["manoeuvres"] = [*start.manoeuvres, *settings["manoeuvres"]]
+    if section.ephemeris:
+        settings["follow"] = {"body": start.body}
+        if any(any(manoeuvre["delta_v"]) for manoeuvre in settings["manoeuvres"]):
+            raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
+    return replace(orbit, settings=settings, covariance=start.covariance)
+
+
+def _natural_center(start: Start) -> str:
+    within = norm(start.state[:3]) < BODIES[start.center].sphere_of_influence
+    return start.center if within and start.center in MASSES else "sun"
+
+
+def _common(
+    section: TrajectorySection,
+    central_body: str,
+    events: dict[str, Epoch],
+    own_body: str,
+    path: KeyPath,
+) -> Orbit:
+    try:
+        forces = section.forces.settings(central_body, own_body)
+    except Refusal as refusal:
+        raise Refusal((*path, "forces", *refusal.path), str(refusal)) from None
+    manoeuvres = [
+        {
+            "name": name,
+            "time": manoeuvre.time.resolve(events, (*path, "manoeuvres", name, "time")),
+            "delta_v": manoeuvre.delta_v,
+            "frame": manoeuvre.frame,
+        }
+        for name, manoeuvre in sorted(section.manoeuvres.items())
+    ]
+    settings: dict[str, Any] = {
+        "epoch": events["epoch"],
+        "central_body": central_body,
+        "forces": forces,
+        "manoeuvres": manoeuvres,
+        "tolerance": section.tolerance,
+    }
+    return Orbit(settings, events, own_body)
+
+
+def _transfer(section: TrajectorySection, transfer: TransferSection, path: KeyPath) -> Orbit:
+    where = (*path, "transfer")
+    events = {"departure": transfer.departure.resolve({}, (*where, "departure"))}
+    events["arrival"] = transfer.arrival.resolve(events, (*where, "arrival"))
+    if events["arrival"] - events["departure"] < 30 * DAY:
+        raise Refusal((*where, "arrival"), "it must be at least 30 d after the departure")
+    planets = [body for body in MASSES if body not in ("sun", "moon")]
+    if transfer.origin not in planets or transfer.to not in planets:
+        raise Refusal(where, f'"from" and "to" must be among {", ".join(planets)}')
+    if section.forces.central_body not in (None, "sun"):
+        raise Refusal((*path, "forces", "central_body"), "a transfer is about the Sun; remove this")
+    earliest = events["departure"] + (events["arrival"] - events["departure"]) / 4
+    earliest = min(earliest, events["departure"] + 20 * DAY)
+    events["epoch"] = section.epoch.resolve(events, (*path, "epoch")) if section.epoch else earliest
+    if not earliest <= events["epoch"] < events["arrival"]:
+        raise Refusal(
+            (*path, "epoch"), f"it must lie in the cruise, from {earliest} to the arrival"
+        )
+    orbit = _common(section, "sun", events, "", path)
+    aim = {"origin": transfer.origin, "target": transfer.to}
+    dates = {key: events[key] for key in ("departure", "arrival")}
+    point = {"b_dot_t": transfer.b_dot_t, "b_dot_r": transfer.b_dot_r}
+    return replace(orbit, settings={**orbit.settings, "transfer": aim | dates | point})
+
+
+def resolve_relays(sections: dict[str, TrajectorySection], spacecraft: Orbit) -> dict[str, Orbit]:
+    relays = {}
+    for name, section in sections.items():
+        relays[name] = resolve_orbit(section, spacecraft.epoch, ("relays", name))
+        if relays[name].timeline.scale != spacecraft.timeline.scale:
+            raise Refusal(
+                ("relays", name),
+                "a relay and its spacecraft must both orbit the Earth or the Moon, or neither",
+            )
+    return relays

@@ -1,0 +1,230 @@
+"""Expectations, figures and analyses, with their references to results checked and made plain."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from odpipe.errors import InputError
+from odpipe.formats.dates import parse_date
+from odpipe.formats.plain import Settings
+from odpipe.study import units
+from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.sections.analyses import (
+    AnalysisSection,
+    DifferenceSection,
+    MonteCarloSection,
+    RecommendationSection,
+)
+from odpipe.study.sections.base import named
+from odpipe.study.sections.expect import ExpectationSection
+from odpipe.study.sections.figures import FigureSection
+from odpipe.study.sweep import Axis
+
+_OWN_DIMENSIONS = ("time", "source", "considered", "row", "column", "xyz", "sample", "quantity")
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """What the results will hold: each group's variables with their units, where known by now."""
+
+    axes: Mapping[str, Axis]
+    groups: Mapping[str, Mapping[str, str] | None] = field(default_factory=dict)
+
+    def quantity(self, typed: str, path: KeyPath) -> tuple[Settings, str | None]:
+        """The group and variable, and the variable's unit if it is known."""
+        group, _, variable = (part.strip() for part in typed.rpartition("/"))
+        if not group:
+            raise Refusal(path, 'name the group too, as in "sky/sigma_sky_position"')
+        group = named(group, self.groups, "group of results", path)
+        known = self.groups[group]
+        if known is not None:
+            variable = named(variable, known, f"variable in {group} named", path)
+        return {"group": group, "variable": variable}, known[variable] if known else None
+
+    def dimension(self, name: str, path: KeyPath) -> str:
+        return named(name, (*self.axes, *_OWN_DIMENSIONS), "dimension", path)
+
+    def coordinate(self, dimension: str, typed: Any, path: KeyPath) -> Any:
+        try:
+            if axis := self.axes.get(dimension):
+                return axis.coordinate[axis.position(typed)]
+            if dimension in ("time", "sample") and re.fullmatch(r"-?\d{1,9}", str(typed)):
+                return int(typed)
+            return parse_date(str(typed))[0] if dimension == "time" else str(typed)
+        except InputError as error:
+            raise Refusal(path, str(error)) from None
+
+    def where(self, given: Mapping[str, Any], path: KeyPath) -> dict[str, Any]:
+        """A list of values keeps its dimension, with those alone."""
+        chosen = {}
+        for name, typed in given.items():
+            where, dimension = (*path, name), self.dimension(name, (*path, name))
+            values = [self.coordinate(dimension, one, where) for one in _listed(typed)]
+            chosen[dimension] = values if isinstance(typed, list) else values[0]
+        return chosen
+
+    def reductions(self, given: Mapping[str, str], path: KeyPath) -> list[tuple[str, str]]:
+        return [(self.dimension(name, (*path, name)), how) for name, how in given.items()]
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def resolve_expectation(section: ExpectationSection, number: int, catalog: Catalog) -> Settings:
+    """The entry, with a cell for each value or pair of bounds."""
+    path = ("expect", number)
+    quantity, unit = catalog.quantity(section.quantity, (*path, "quantity"))
+    entry: dict[str, Any] = {
+        **quantity,
+        "label": section.label,
+        "not_reproduced": section.not_reproduced,
+        "where": catalog.where(section.where, (*path, "where")),
+        "reduce": catalog.reductions(section.reduce, (*path, "reduce")),
+        "along": [catalog.dimension(name, (*path, "along")) for name in section.along],
+    }
+    if divisor := section.divided_by:
+        where = (*path, "divided_by")
+        other, other_unit = catalog.quantity(divisor.quantity or section.quantity, where)
+        entry["divided_by"] = {**other, "where": catalog.where(divisor.where, (*where, "where"))}
+        unit = "1" if unit and unit == other_unit else None
+    cells: list[tuple[list[Any], dict[str, units.Measure], KeyPath]]
+    if section.table is None:
+        given = {key: getattr(section, key) for key in section.given("value", "below", "above")}
+        cells = [([], given, path)]
+    else:
+        cells = list(_table(section, section.table, entry["along"], catalog, (*path, "table")))
+    if not cells:
+        raise Refusal((*path, "table"), "this table has no values; add some")
+    first = next(iter(cells[0][1].values()))
+    entry["unit"], entry["typed_unit"] = unit or first.unit, first.typed_unit
+    entry["typed_scale"] = float(units.scale_of(first.typed_unit)[0])
+    entry["cells"] = [
+        {"at": at, **_limits(given, section, entry["unit"], where)} for at, given, where in cells
+    ]
+    return entry
+
+
+def _table(
+    section: ExpectationSection, table: Any, along: Sequence[str], catalog: Catalog, path: KeyPath
+) -> Iterator[tuple[list[Any], dict[str, units.Measure], KeyPath]]:
+    if table is None:
+        return
+    if not along:
+        text = str(table).strip()
+        key = {"<": "below", ">": "above"}.get(text[:1], "value")
+        try:
+            measure = units.parse(text.lstrip("<>"))
+            yield (
+                [],
+                {key: units.parse(f"{measure} {'' if measure.typed_unit else section.unit}")},
+                path,
+            )
+        except InputError as error:
+            raise Refusal(path, str(error)) from None
+        return
+    axis = catalog.axes.get(along[0])
+    if isinstance(table, dict):
+        rows = [(key, catalog.coordinate(along[0], key, (*path, key))) for key in table]
+    elif isinstance(table, list) and (axis is None or len(table) == len(axis.coordinate)):
+        rows = list(enumerate(axis.coordinate if axis else range(len(table))))
+    else:
+        raise Refusal(
+            path, f"give a table by {along[0]}, or a list with a cell for each of its values"
+        )
+    for key, coordinate in rows:
+        for at, given, where in _table(section, table[key], along[1:], catalog, (*path, key)):
+            yield [coordinate, *at], given, where
+
+
+def _limits(
+    given: Mapping[str, units.Measure], section: ExpectationSection, unit: str, path: KeyPath
+) -> dict[str, float]:
+    limits = {}
+    for key, measure in given.items():
+        try:
+            limits[key] = measure.to(unit)
+        except InputError as error:
+            raise Refusal(path if section.table else (*path, key), str(error)) from None
+    if "value" in limits and (tolerance := section.tolerance):
+        relative = tolerance.typed_unit in ("%", "percent")
+        if tolerance.value < 0 or not (relative or tolerance.unit == unit):
+            raise Refusal(
+                (*path[:2], "tolerance"),
+                "give a percentage, or a positive amount with a unit like the value's",
+            )
+        limits["tolerance"] = tolerance.value * (abs(limits["value"]) if relative else 1.0)
+    elif "value" in limits and not section.not_reproduced:
+        raise Refusal((*path[:2], "tolerance"), 'values need a tolerance, such as "2%"')
+    return limits
+
+
+def resolve_figure(name: str, section: FigureSection, catalog: Catalog) -> Settings:
+    path: KeyPath = ("figures", name)
+
+    def quantities(typed: Sequence[str], where: KeyPath) -> list[Settings]:
+        return [catalog.quantity(one, (*where, "quantities", k))[0] for k, one in enumerate(typed)]
+
+    panels = quantities(section.quantities, path)
+    curves = []
+    for label, curve in section.curves.items():
+        where = (*path, "curves", label)
+        own = quantities(curve.quantities, where) or panels
+        if len(own) != len(panels):
+            raise Refusal((*where, "quantities"), f"give one for each of the {len(panels)} panels")
+        chosen = catalog.where(curve.where, (*where, "where"))
+        curves.append({"label": label, "style": curve.style, "quantities": own, "where": chosen})
+    if section.labels and len(section.labels) != len(panels):
+        raise Refusal((*path, "labels"), f"give one for each of the {len(panels)} panels")
+    dimensions = {
+        key: (typed := getattr(section, key)) and catalog.dimension(typed, (*path, key))
+        for key in ("x", "y", "lines")
+    }
+    return {
+        **{key: getattr(section, key) for key in ("kind", "title", "caption", "labels", "log")},
+        **dimensions,
+        "name": name,
+        "quantities": panels,
+        "curves": curves,
+        "where": catalog.where(section.where, (*path, "where")),
+        "reduce": catalog.reductions(section.reduce, (*path, "reduce")),
+    }
+
+
+def resolve_analysis(
+    name: str,
+    section: AnalysisSection,
+    catalog: Catalog,
+    mappings: Mapping[str, Sequence[str]],
+    all_fits: bool,
+) -> Settings:
+    """`mappings` gives the axes of each."""
+    path = ("analyses", name)
+    mapping = named(section.mapping, mappings, "mapping", (*path, "mapping"))
+    settings: dict[str, Any] = {"name": name, "kind": section.kind, "mapping": mapping}
+
+    def axis(typed: str, key: str) -> str:
+        return named(typed, mappings[mapping], f"sweep axis of {mapping} named", (*path, key))
+
+    if isinstance(section, DifferenceSection | MonteCarloSection):
+        settings["along"] = axis(section.along, "along")
+        if not all_fits:
+            raise Refusal(path, 'this compares estimates; set "solution.method: fit"')
+    if isinstance(section, DifferenceSection):
+        for key in ("case", "minus"):
+            settings[key] = catalog.coordinate(
+                settings["along"], getattr(section, key), (*path, key)
+            )
+    if isinstance(section, MonteCarloSection):
+        settings["confidence"] = section.confidence
+    if isinstance(section, RecommendationSection):
+        settings["choices"] = [axis(typed, "choices") for typed in section.choices]
+        sigmas = [f"{mapping}/sigma_{one.removeprefix('sigma_')}" for one in section.quantities]
+        found = [catalog.quantity(one, (*path, "quantities"))[0]["variable"] for one in sigmas]
+        settings["quantities"] = [variable.removeprefix("sigma_") for variable in found]
+        settings["among"] = catalog.where(section.among, (*path, "among"))
+        settings["compare"] = catalog.where(section.compare, (*path, "compare"))
+        if settings["compare"] and settings["compare"].keys() != set(settings["choices"]):
+            raise Refusal((*path, "compare"), "give one value for each of the choices")
+    return settings

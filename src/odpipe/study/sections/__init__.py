@@ -1,0 +1,1 @@
+"""The schema of the study file, one module a section. Defaults and documentation come from here."""

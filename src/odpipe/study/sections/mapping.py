@@ -1,0 +1,132 @@
+"""`mapping`."""
+
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
+
+from pydantic import Field, Tag, model_validator
+
+from odpipe.astro.elements import POLES
+from odpipe.study.sections.base import (
+    Body,
+    Date,
+    Frequency,
+    Interval,
+    Latitude,
+    Length,
+    Offset,
+    OneOrMore,
+    Section,
+    Word,
+    form,
+    one_of,
+    one_of_sections,
+)
+from odpipe.study.sections.stations import Network
+
+KEPT = ("budget", "covariance", "formal", "shift")
+
+
+class TimeRangeSection(Section):
+    """Evenly spaced times, up to and including the end."""
+
+    start: Date
+    """The first."""
+    stop: Date | None = None
+    """The last."""
+    duration: Interval | None = None
+    """Instead of a stop."""
+    interval: Interval
+    """The time between them."""
+
+    @model_validator(mode="after")
+    def _one_end(self) -> Self:
+        self.exactly_one("stop", "duration")
+        return self
+
+
+Times: TypeAlias = Annotated[
+    Annotated[TimeRangeSection, Tag("<range>")]
+    | Annotated[OneOrMore[Date], Field(min_length=1), Tag("<list>")],
+    form(lambda tree: "range" if isinstance(tree, dict) else "list"),
+]
+
+
+class MappingSection(Section):
+    """A named output: errors at some times, in a frame."""
+
+    frames: ClassVar[tuple[str, ...]] = ("plane_of_sky", "parameters")
+
+    frame: Word
+    """What the errors are expressed in."""
+    times: Times | None = None
+    """Dates, or a range of them; by default the epoch."""
+    after: Offset = 0.0
+    """Added to every time, which makes a prediction's length a number to sweep."""
+    noise: Annotated[str, one_of("actual", "assumed")] = "actual"
+    """`assumed` takes the weights for the data's noise, as the textbook covariance does."""
+    omit: OneOrMore[Annotated[str, one_of(*KEPT)]] = Field(default_factory=list)
+    """Results to leave out, so that a large sweep stays small."""
+
+    def options(self, central_body: str, network: Network) -> dict[str, Any]:
+        """The arguments of the frame's function. `stations` names those that it needs."""
+        return {}
+
+
+class CenteredSection(MappingSection):
+    """Errors of the state about a centre."""
+
+    frames: ClassVar[tuple[str, ...]] = ("icrf", "rtn", "spherical", "keplerian")
+
+    center: Body | None = None
+    """By default the central body, or the Earth for spherical coordinates."""
+
+    def options(self, central_body: str, network: Network) -> dict[str, Any]:
+        return {"center": self.center or ("earth" if self.frame == "spherical" else central_body)}
+
+
+class BPlaneSection(MappingSection):
+    """Errors in the B-plane of a body, by default at closest approach."""
+
+    frames: ClassVar[tuple[str, ...]] = ("b_plane",)
+
+    body: Body
+    """The target. It is massless unless it is among the forces."""
+    pole: Annotated[str, one_of(*POLES)] = "ecliptic"
+    """T is S cross this pole."""
+    search: Interval | None = None
+    """How long after the epoch to look for the encounter: 1000 d about the Sun, else 30 d."""
+
+    def options(self, central_body: str, network: Network) -> dict[str, Any]:
+        return {"body": self.body, "pole": self.pole}
+
+
+class LinkLossSection(MappingSection):
+    """The error of the predicted downlink frequency of an Earth orbiter, and the tracking lost."""
+
+    frames: ClassVar[tuple[str, ...]] = ("link_loss",)
+
+    stations: Annotated[OneOrMore[str], Field(min_length=1)]
+    """The one that sees the spacecraft highest tracks."""
+    elevation_cutoff: Latitude = 0.0
+    """Below it, no station tracks."""
+    frequency: Frequency
+    """Of the downlink."""
+    frequency_limit: Frequency
+    """The largest error that the receiver can follow."""
+    above_altitude: Length = 0.0
+    """Count only the tracking above this."""
+    two_way: bool = True
+    """A coherent link doubles the error."""
+
+    def options(self, central_body: str, network: Network) -> dict[str, Any]:
+        own = LinkLossSection.model_fields.keys() - MappingSection.model_fields.keys()
+        names = [network.find(name, ("stations", k)).name for k, name in enumerate(self.stations)]
+        return {key: getattr(self, key) for key in own} | {"stations": names}
+
+
+SECTIONS = {
+    frame: section
+    for section in (MappingSection, CenteredSection, BPlaneSection, LinkLossSection)
+    for frame in section.frames
+}
+
+AnyMapping: Any = one_of_sections("frame", SECTIONS)

@@ -1,0 +1,225 @@
+"""The forms in which a state can be given."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from pydantic import Tag, model_validator
+
+from odpipe.arrays import FloatArray
+from odpipe.astro import elements
+from odpipe.astro.constants import EARTH_ROTATION_RATE
+from odpipe.astro.ephemeris import BODIES, body_state, primary_of
+from odpipe.astro.frames import FRAMES, state_to_icrf
+from odpipe.astro.mean_elements import EARTH_J2, osculating_from_brouwer
+from odpipe.astro.time import Epoch, Timeline
+from odpipe.errors import InputError
+from odpipe.study.document import Refusal, find
+from odpipe.study.sections.base import (
+    Angle,
+    AngularRate,
+    Body,
+    Distance,
+    Fraction,
+    Latitude,
+    Length,
+    Section,
+    Speed,
+    Vector,
+    checking,
+    form,
+    measured,
+    one_of,
+)
+
+_NOW = np.zeros(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A state in ICRF axes, with whatever else its source knows."""
+
+    epoch: Epoch
+    center: str
+    state: FloatArray
+    body: str = ""  # the body of DE440 that the spacecraft stands for
+    covariance: FloatArray | None = None
+    manoeuvres: tuple[dict[str, Any], ...] = ()  # as `Orbit.settings` holds them
+
+
+def required(epoch: Epoch | None) -> Epoch:
+    if epoch is None:
+        raise InputError('a state needs its date; add "epoch" beside "state"')
+    return epoch
+
+
+class _InFrame(Section):
+    center: Body
+    """The body at the origin."""
+    frame: Annotated[str, one_of(*FRAMES, j2000="icrf", eme2000="icrf", gcrf="icrf")] = "icrf"
+    """The axes. Those of date are taken at the epoch."""
+
+    @abstractmethod
+    def cartesian(self) -> FloatArray:
+        """The state in the frame's own axes."""
+
+    def start(self, epoch: Epoch | None) -> Start:
+        timeline = Timeline(required(epoch), "TDB")
+        state = state_to_icrf(self.frame, timeline, _NOW)[0] @ self.cartesian()
+        return Start(timeline.epoch, self.center, state)
+
+
+class CartesianState(_InFrame):
+    """A position and a velocity."""
+
+    position: Vector[Length]
+    """x, y and z."""
+    velocity: Vector[Speed]
+    """Their rates."""
+
+    def cartesian(self) -> FloatArray:
+        return np.array([*self.position, *self.velocity])
+
+
+class SphericalState(_InFrame):
+    """Spherical coordinates and their rates."""
+
+    range: Distance
+    """The distance from the centre."""
+    right_ascension: Angle
+    """Or longitude, in an ecliptic frame."""
+    declination: Latitude
+    """Or latitude."""
+    range_rate: Speed
+    """Positive outward."""
+    right_ascension_rate: AngularRate
+    """The rate of the angle itself, with no cosine of declination."""
+    declination_rate: AngularRate
+    """Positive northward."""
+
+    def cartesian(self) -> FloatArray:
+        angles = self.right_ascension, self.declination
+        rates = self.range_rate, self.right_ascension_rate, self.declination_rate
+        return elements.from_spherical(self.range, *angles, *rates)
+
+
+class KeplerianState(_InFrame):
+    """Orbital elements about the centre."""
+
+    spellings: ClassVar[Mapping[str, str]] = {
+        **Section.spellings,
+        "raan": "right_ascension_of_node",
+        "right_ascension_of_ascending_node": "right_ascension_of_node",
+        "argument_of_perigee": "argument_of_periapsis",
+    }
+
+    semi_major_axis: Length
+    """Negative for a hyperbola."""
+    eccentricity: Fraction
+    """Anything but 1."""
+    inclination: Annotated[float, measured("rad", "0 deg", "180 deg")]
+    """To the frame's equator."""
+    right_ascension_of_node: Angle
+    """Of the ascending node."""
+    argument_of_periapsis: Angle
+    """From the ascending node."""
+    true_anomaly: Angle | None = None
+    """Give this or the mean anomaly."""
+    mean_anomaly: Angle | None = None
+    """Zero at periapsis."""
+    elements: Annotated[str, one_of("osculating", "brouwer_mean")] = "osculating"
+    """Brouwer's mean elements are for Earth orbits, with the mean anomaly."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self.exactly_one("true_anomaly", "mean_anomaly")
+        if self.semi_major_axis * (1 - self.eccentricity) <= 0:
+            raise Refusal(
+                ("eccentricity",),
+                "it must be under 1 with a positive semi-major axis, or over 1 with a negative one",
+            )
+        if 1 + self.eccentricity * np.cos(self.true_anomaly or 0.0) <= 0:
+            raise Refusal(("true_anomaly",), "it lies beyond the hyperbola's asymptote; reduce it")
+        if not BODIES[self.center].gm:
+            raise Refusal(("center",), "elements need a centre with mass; use the Sun")
+        if self.elements == "brouwer_mean" and (
+            self.center != "earth" or self.mean_anomaly is None or self.eccentricity > 1
+        ):
+            raise Refusal(("elements",), "they need an ellipse about the Earth, and mean_anomaly")
+        return self
+
+    def cartesian(self) -> FloatArray:
+        angles = self.inclination, self.right_ascension_of_node, self.argument_of_periapsis
+        given = self.semi_major_axis, self.eccentricity, *angles, self.mean_anomaly or 0.0
+        if self.elements == "brouwer_mean":
+            given = osculating_from_brouwer(*given)
+        anomaly = self.true_anomaly
+        if anomaly is None:
+            anomaly = elements.true_from_mean_anomaly(given[5], given[1])
+        return elements.from_keplerian(BODIES[self.center].gm, *given[:5], anomaly)
+
+
+class GeostationaryState(Section):
+    """At rest over a point of the equator, at the height that balances the Earth's flattening."""
+
+    geostationary_longitude: Angle
+    """East of Greenwich."""
+
+    def start(self, epoch: Epoch | None) -> Start:
+        earth, longitude = BODIES["earth"], self.geostationary_longitude
+        radius = np.cbrt(earth.gm / EARTH_ROTATION_RATE**2)
+        radius *= 1 + EARTH_J2 / 2 * (earth.radius / radius) ** 2
+        fixed = radius * np.array([np.cos(longitude), np.sin(longitude), 0, 0, 0, 0])
+        timeline = Timeline(required(epoch), "TT")
+        return Start(timeline.epoch, "earth", state_to_icrf("itrf", timeline, _NOW)[0] @ fixed)
+
+
+class BodyState(Section):
+    """The state of a body of DE440, which then also pulls on what it orbits."""
+
+    body: Body
+    """Such as `mars barycenter`."""
+
+    def start(self, epoch: Epoch | None) -> Start:
+        return start_of_body(self.body, required(epoch))
+
+
+def start_of_body(body: str, epoch: Epoch) -> Start:
+    if body in ("sun", "solar_system_barycenter"):
+        raise InputError("choose a body that orbits another")
+    center = primary_of(body)
+    return Start(epoch, center, body_state(body, center, Timeline(epoch, "TDB"), _NOW)[0], body)
+
+
+_FORMS: dict[str, type[Section]] = {
+    "position": CartesianState,
+    "range": SphericalState,
+    "semi_major_axis": KeplerianState,
+    "geostationary_longitude": GeostationaryState,
+    "body": BodyState,
+}
+
+
+def _form(tree: Any) -> str:
+    """The form that knows most of the keys, so that a misspelt one gets the right suggestion."""
+    known = {
+        key: sum(find(tree, field) is not None for field in section.model_fields)
+        for key, section in _FORMS.items()
+    }
+    best = max(known, key=known.__getitem__)
+    if not known[best]:
+        raise InputError(f"a state is a table with one of the keys {', '.join(_FORMS)}")
+    return best
+
+
+State: TypeAlias = Annotated[
+    Annotated[CartesianState, Tag("<position>")]
+    | Annotated[SphericalState, Tag("<range>")]
+    | Annotated[KeplerianState, Tag("<semi_major_axis>")]
+    | Annotated[GeostationaryState, Tag("<geostationary_longitude>")]
+    | Annotated[BodyState, Tag("<body>")],
+    form(_form),
+    checking(_form),
+]

@@ -1,0 +1,98 @@
+"""`stations`."""
+
+from typing import Annotated, Any, Self, TypeAlias
+
+import numpy as np
+from pydantic import model_validator
+
+from odpipe.arrays import FloatArray
+from odpipe.astro.dsn import ANTENNAS, station_key
+from odpipe.astro.stations import Station, from_cylindrical, from_geodetic, to_geodetic
+from odpipe.astro.time import Epoch
+from odpipe.errors import suggest
+from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.sections.base import (
+    Date,
+    Latitude,
+    Length,
+    Name,
+    Section,
+    Vector,
+    measured,
+)
+
+_FORMS = (("latitude", "longitude", "height"), ("spin_radius", "longitude", "z"), ("position",))
+
+
+class StationSection(Section):
+    """An antenna, in geodetic, cylindrical or Cartesian coordinates."""
+
+    latitude: Latitude | None = None
+    """Geodetic, on WGS 84. It goes with longitude and height."""
+    longitude: Annotated[float, measured("rad", "-360 deg", "360 deg")] | None = None
+    """East of Greenwich."""
+    height: Length | None = None
+    """Above the ellipsoid."""
+    spin_radius: Annotated[float, measured("km", "0")] | None = None
+    """The distance from the spin axis. It goes with longitude and z."""
+    z: Length | None = None
+    """The distance north of the equator's plane."""
+    position: Vector[Length] | None = None
+    """Earth-fixed x, y and z."""
+    velocity: Vector[Annotated[float, measured("km/s", "-10 m/yr", "10 m/yr")]] | None = None
+    """Plate motion in Earth-fixed axes, such as `[-18 mm/yr, 6.5 mm/yr, -3.8 mm/yr]`."""
+    epoch: Date | None = None
+    """When the station was at these coordinates. Plate motion needs it."""
+
+    @model_validator(mode="after")
+    def _on_the_ground(self) -> Self:
+        given = set(self.given(*(key for form in _FORMS for key in form)))
+        if given not in map(set, _FORMS):
+            raise Refusal((), "give " + "; or ".join(", ".join(form) for form in _FORMS))
+        if abs(height := float(to_geodetic(self._position())[2])) > 30:
+            raise Refusal((), f"this is {height:.0f} km above the ellipsoid; check the units")
+        if self.velocity and not self.epoch:
+            raise Refusal(("velocity",), 'plate motion needs the "epoch" of the coordinates')
+        return self
+
+    def station(self, name: str) -> Station:
+        epoch = self.epoch.resolve({}, ("stations", name, "epoch")) if self.epoch else Epoch(0)
+        return Station(name, self._position(), np.array(self.velocity or [0.0] * 3), epoch)
+
+    def _position(self) -> FloatArray:
+        if self.position:
+            return np.array(self.position)
+        if self.latitude is not None:
+            return from_geodetic(self.latitude, self.longitude or 0.0, self.height or 0.0)
+        return from_cylindrical(self.spin_radius or 0.0, self.longitude or 0.0, self.z or 0.0)
+
+
+StationsSection: TypeAlias = dict[Name, StationSection]
+
+
+class Network:
+    """The study's stations and the built-in ones, by any spelling of their names."""
+
+    def __init__(self, section: StationsSection) -> None:
+        own = [entry.station(name) for name, entry in section.items()]
+        self._stations = {station_key(s.name): s for s in (*ANTENNAS.values(), *own)}
+        if len({station_key(name) for name in section}) < len(section):
+            raise Refusal(("stations",), "two names differ only in spelling; rename one")
+
+    @property
+    def names(self) -> list[str]:
+        return [station.name for station in self._stations.values()]
+
+    def find(self, name: str, path: KeyPath) -> Station:
+        if station_key(name) not in self._stations:
+            remedy = suggest(name, self.names)
+            raise Refusal(path, f'there is no station "{name}" (add it under "stations"); {remedy}')
+        return self._stations[station_key(name)]
+
+    def settings(self, name: str) -> dict[str, Any]:
+        station = self._stations[station_key(name)]
+        return {
+            "position": station.position.tolist(),
+            "velocity": station.velocity.tolist(),
+            "epoch": station.epoch,
+        }

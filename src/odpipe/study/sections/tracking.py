@@ -1,0 +1,98 @@
+"""`tracking`."""
+
+from typing import Annotated, Any, Self, TypeAlias
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from odpipe.errors import InputError
+from odpipe.measurements.observables import OBSERVABLES
+from odpipe.study import units
+from odpipe.study.document import Refusal, normal
+from odpipe.study.sections.base import (
+    Angle,
+    Duration,
+    Frequency,
+    Latitude,
+    Measure,
+    OneOrMore,
+    Section,
+    one_of,
+)
+from odpipe.study.sections.schedule import ScheduleSection
+
+# Uplink and downlink frequencies in the deep-space allocations, in Hz.
+BANDS = {"s": (2.115e9, 2.295e9), "x": (7.15e9, 8.4e9), "ka": (34.3e9, 32.0e9)}
+
+
+def _carrier(direction: int) -> PlainValidator:
+    def check(text: Any) -> float:
+        if normal(text) in BANDS:
+            return BANDS[normal(text)][direction]
+        if str(text)[:1].isalpha() or (frequency := units.parse(text).to("Hz")) <= 0:
+            raise InputError(f'"{text}" is not a carrier; write S, X, Ka or a frequency: "8.4 GHz"')
+        return frequency
+
+    return PlainValidator(check, json_schema_input_type=str)
+
+
+Uplink: TypeAlias = Annotated[float, _carrier(0)]
+Downlink: TypeAlias = Annotated[float, _carrier(1)]
+
+
+class QuasarSection(Section):
+    """The quasar of delta-DOR: at a place in the sky, or always beside the spacecraft."""
+
+    separation: Latitude = np.radians(5.0)
+    """Its angle from the spacecraft; by default 5 deg."""
+    position_angle: Angle = 0.0
+    """Its direction from the spacecraft, from north toward east."""
+    right_ascension: Angle | None = None
+    """With declination, a fixed place instead."""
+    declination: Latitude | None = None
+    """In ICRF axes."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        fixed = self.given("right_ascension", "declination")
+        if fixed and (len(fixed) == 1 or self.given("separation", "position_angle")):
+            raise Refusal((), "give right_ascension and declination, or else a separation")
+        return self
+
+
+class TrackingSection(ScheduleSection):
+    """A named set of measurements."""
+
+    type: Annotated[str, one_of(*OBSERVABLES)] | None = None
+    """The observable, in one-way units."""
+    stations: OneOrMore[str] = Field(default_factory=list)
+    """Who receives. For delta-DOR, each pair of them is a baseline."""
+    noise: Measure
+    """The true 1-sigma scatter of one sample. Doppler's may be in Hz, and a delay's in seconds."""
+    link: Annotated[str, one_of("two_way", "one_way", "three_way")] = "two_way"
+    """One-way is Doppler from the spacecraft's oscillator."""
+    transmitter: str | None = None
+    """The station that holds the uplink of a three-way link."""
+    relays: OneOrMore[str] = Field(default_factory=list)
+    """Track through these relays. Elevation is then the relay's, seen from the spacecraft."""
+    count_time: Duration | None = None
+    """Of Doppler; by default the interval, or zero without light time."""
+    light_time: bool = True
+    """False is the instantaneous model."""
+    band: Annotated[str, one_of(*BANDS)] = "x"
+    """The band of both legs, which scales the effects of plasma."""
+    uplink: Uplink | None = None
+    """Another band or a frequency for the leg to the spacecraft."""
+    downlink: Downlink | None = None
+    """The same for the leg from it."""
+    ground_frequency: Frequency | None = None
+    """Of the legs between a relay and the ground, whose plasma is otherwise taken as removed."""
+    solar_scintillation: bool = False
+    """Add the solar wind's noise to Doppler's, by band and by the angle from the Sun."""
+    quasar: QuasarSection = Field(default_factory=QuasarSection)
+    """For delta-DOR."""
+
+    @property
+    def frequencies(self) -> tuple[float, float]:
+        up, down = BANDS[self.band]
+        return self.uplink or up, self.downlink or down

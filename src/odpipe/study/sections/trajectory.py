@@ -1,0 +1,72 @@
+"""`trajectory`, and each of `relays`."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from odpipe.dynamics.manoeuvres import COMPONENTS
+from odpipe.study.sections.base import (
+    Body,
+    Date,
+    Length,
+    Name,
+    Section,
+    Speed,
+    Vector,
+    measured,
+    one_of,
+)
+from odpipe.study.sections.forces import ForcesSection
+from odpipe.study.sections.state import State
+
+
+class ManoeuvreSection(Section):
+    """An impulse. One at the epoch comes after the state."""
+
+    time: Date
+    """When it happens."""
+    delta_v: Vector[Speed] = Field(default_factory=lambda: [0.0, 0.0, 0.0])
+    """Its three components. Zero is fine for one that is only estimated or considered."""
+    frame: Annotated[str, one_of(*COMPONENTS)] = "icrf"
+    """`rtn` is radial, along-track and cross-track, just before the impulse."""
+
+
+class TransferSection(Section):
+    """A transfer of under one turn about the Sun, targeted in the full force model."""
+
+    origin: Body = Field(alias="from")
+    """The body that it leaves."""
+    departure: Date
+    """When. Other dates may count from `departure`."""
+    to: Body
+    """The body that it reaches."""
+    arrival: Date
+    """When, by the linearised time of flight. Other dates may count from `arrival`."""
+    b_dot_t: Length
+    """The aim point, with T in the ecliptic."""
+    b_dot_r: Length
+    """The aim point's other coordinate."""
+
+
+class TrajectorySection(Section):
+    """Where the spacecraft is, and what moves it."""
+
+    epoch: Date | None = None
+    """The date of the state, at which it is estimated."""
+    state: State | None = None
+    """The state at the epoch."""
+    ephemeris: Body | None = None
+    """Instead of a state: a body of DE440 to follow. The forces then give only the partials."""
+    transfer: TransferSection | None = None
+    """Instead of a state: a transfer to find."""
+    forces: ForcesSection = Field(default_factory=ForcesSection)
+    """The force model."""
+    manoeuvres: dict[Name, ManoeuvreSection] = Field(default_factory=dict)
+    """Impulses, by name."""
+    tolerance: Annotated[float, measured("1", "1e-16", "1e-6")] = 1e-13
+    """The relative error allowed in one step of the integration."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.exactly_one("state", "ephemeris", "transfer")
+        return self

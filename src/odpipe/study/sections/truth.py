@@ -1,0 +1,29 @@
+"""`truth`."""
+
+from typing import Any
+
+from pydantic import Field
+
+from odpipe.study.sections.base import Section, Seed
+from odpipe.study.sections.parameters import AmountsField
+
+
+class TruthSection(Section):
+    """How the simulated world differs from the filter's model."""
+
+    seed: Seed = 0
+    """Of the noise, and of the draws."""
+    noise: bool = True
+    """False gives perfect data."""
+    offsets: dict[str, AmountsField] = Field(default_factory=dict)
+    """True minus nominal, by parameter. The state's is `{position: [...], velocity: [...]}`."""
+    draw: bool = False
+    """Also draw each estimated and considered parameter from its sigma."""
+    forces: dict[Any, Any] | None = None
+    """Changes to `trajectory.forces`."""
+    relays: dict[Any, Any] | None = None
+    """Changes to `relays`."""
+
+    def media(self) -> dict[str, Any]:
+        """The models of what signals cross, as the simulation stage gets them."""
+        return {}

@@ -1,0 +1,175 @@
+"""The axes of a sweep: what each sets, and the coordinate that it gives the results."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Literal
+
+import numpy as np
+
+from odpipe.errors import InputError, suggest
+from odpipe.formats.dates import parse_date
+from odpipe.study import limits, units
+from odpipe.study.document import Refusal, Text, normal
+from odpipe.study.sections.sweep import AxisSection
+
+SWEPT_SECTIONS = (
+    *("trajectory", "relays", "stations", "tracking", "truth"),
+    *("parameters", "solution", "mapping", "analytic"),
+)
+# Names that the results use for their own dimensions and variables.
+RESERVED = {"time", "source", "considered", "row", "column", "xyz", "sample", "samples", "status"}
+RESERVED |= {"position", "velocity", "covariance", "mapping_time", "prefit", "postfit", "used"}
+RESERVED |= {"quantity", "iterations", "tracked_by", "sample_elevation"}
+
+Override = tuple[tuple[Text, ...], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    name: str
+    overrides: list[list[Override]]  # for each position
+    coordinate: list[Any]
+    kind: Literal["number", "date", "text"]
+    unit: str = ""  # of a number as typed, or the time scale of a date
+    description: str = ""
+
+    def sets(self, *path: str) -> bool:
+        """Whether it changes anything at or under a path of keys."""
+        return any(
+            all(normal(a) == normal(b) for a, b in zip(own, path, strict=False))
+            for overrides in self.overrides
+            for own, _ in overrides
+        )
+
+    def label(self, position: int) -> str:
+        value = self.coordinate[position]
+        return f"{value:.12g} {self.unit}".strip() if self.kind == "number" else str(value)
+
+    def position(self, typed: object) -> int:
+        """Where a value lies on the axis. A bare number is in the axis's own unit."""
+        labels = [self.label(k) for k in range(len(self.coordinate))]
+        if self.kind == "text":
+            found = [k for k, label in enumerate(labels) if label == typed]
+            found += [k for k, label in enumerate(labels) if normal(label) == normal(typed)]
+        elif self.kind == "date":
+            wanted = parse_date(str(typed))[0].iso(self.unit, 3)
+            found = [k for k, label in enumerate(labels) if label == wanted]
+        else:
+            measure = units.parse(typed)
+            if measure.typed_unit:
+                measure.to(units.scale_of(self.unit)[1])
+            number = measure.counted_in(self.unit) if measure.typed_unit else measure.number
+            found = np.flatnonzero(np.isclose(self.coordinate, float(number), 1e-9, 0)).tolist()
+        if not found:
+            remedy = suggest(str(typed), labels) if self.kind == "text" else _listing(labels)
+            raise InputError(f'"{typed}" is not on the axis {self.name}; {remedy}')
+        return found[0]
+
+
+def build_axis(name: str, section: AxisSection) -> Axis:
+    try:
+        if normal(name) in RESERVED:
+            raise Refusal((), f'the results use the name "{name}" themselves; choose another')
+        axis = _of_cases(name, section) if section.cases else _of_values(name, section)
+        if len(set(axis.coordinate)) < len(axis.coordinate):
+            raise Refusal((), "a value is repeated on this axis; keep one")
+    except InputError as error:
+        raise Refusal(("sweep", name, *getattr(error, "path", ())), str(error)) from None
+    return axis
+
+
+def _of_cases(name: str, section: AxisSection) -> Axis:
+    cases = section.cases or {}
+    overrides = [
+        [(_path(key, ("cases", case, key)), value) for key, value in (settings or {}).items()]
+        for case, settings in cases.items()
+    ]
+    return Axis(name, overrides, list(map(str, cases)), "text", description=section.label or name)
+
+
+def _of_values(name: str, section: AxisSection) -> Axis:
+    paths = [_path(text, ("set",)) for text in section.set]
+    values = section.values or _range(section)
+    overrides: list[list[Override]] = [[(path, value) for path in paths] for value in values]
+    description = section.label or str(paths[0][-1]).replace("_", " ")
+    try:
+        measures = [units.parse(value) for value in values]
+        if len({measure.unit for measure in measures}) == 1:
+            unit = measures[0].typed_unit
+            numbers: list[Any] = [float(f"{m.counted_in(unit):.15g}") for m in measures]
+            if all(re.fullmatch(r"[+-]?\d{1,15}", value) for value in values):
+                numbers = list(map(int, numbers))
+            return Axis(name, overrides, numbers, "number", unit, description)
+    except InputError:
+        pass
+    try:
+        dates = [parse_date(value if isinstance(value, str) else "") for value in values]
+        scale = dates[0][1]
+        coordinate = [epoch.iso(scale, 3) for epoch, _ in dates]
+        return Axis(name, overrides, coordinate, "date", scale, description)
+    except InputError:
+        return Axis(name, overrides, list(map(_as_label, values)), "text", "", description)
+
+
+def _range(section: AxisSection) -> list[Text]:
+    start, stop = section.start, section.to
+    try:
+        first, last = units.parse(start), units.parse(stop)
+    except InputError:
+        if not re.search(r"\d{4}", start):
+            raise
+        (epoch, scale), (end, _) = parse_date(start), parse_date(stop)
+        step = Decimal(units.parse(section.step).to("s")) if section.step else None
+        # Within a few milliseconds of a whole step, UTC's drift against TDB must not lose the end.
+        offsets = _spaced(section, Decimal(0), round(Decimal(end - epoch), 2), step)
+        texts = [f"{(epoch + float(offset)).iso(scale)} {scale}" for offset in offsets]
+    else:
+        last.to(first.unit)
+        step = None
+        if section.step:
+            units.parse(section.step).to(first.unit)
+            step = units.parse(section.step).counted_in(first.typed_unit)
+        numbers = _spaced(section, first.number, last.counted_in(first.typed_unit), step)
+        texts = [f"{float(number):.12g} {first.typed_unit}".strip() for number in numbers]
+    return [Text.at(text, start.origin) for text in texts]
+
+
+def _spaced(
+    section: AxisSection, first: Decimal, last: Decimal, step: Decimal | None
+) -> list[Decimal]:
+    if step is not None and (not step or (last - first) / step < 0):
+        raise Refusal(("step",), 'this step never leads from "from" to "to"')
+    count = section.count or int((last - first) / (step or 1) + Decimal("1e-9")) + 1
+    if count > limits.AXIS_VALUES:
+        raise Refusal((), f"the axis passes the limit of {limits.AXIS_VALUES:,} values")
+    if step is not None:
+        return [first + step * k for k in range(count)]
+    shares = [Decimal(k) / max(count - 1, 1) for k in range(count)]
+    if section.spacing == "linear":
+        return [first + (last - first) * share for share in shares]
+    if first * last <= 0:
+        raise Refusal(("spacing",), 'for log spacing, "from" and "to" must be of one sign, not 0')
+    return [first * (last / first) ** share for share in shares]
+
+
+def _path(text: Text, where: tuple[str, ...]) -> tuple[Text, ...]:
+    parts = [part.strip() for part in re.split(r"[.\[]", text.replace("]", ""))]
+    if normal(parts[0]) not in SWEPT_SECTIONS:
+        raise Refusal(
+            where, f'"{parts[0]}" is not a section to sweep; {suggest(parts[0], SWEPT_SECTIONS)}'
+        )
+    return tuple(Text.at(part, text.origin) for part in parts)
+
+
+def _as_label(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_as_label, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_as_label(inner)}" for key, inner in value.items())
+    return "none" if value is None else str(value)
+
+
+def _listing(labels: list[str]) -> str:
+    shown = labels if len(labels) <= 10 else [*labels[:5], "...", *labels[-2:]]
+    return "it has " + ", ".join(shown)
