@@ -1,0 +1,1 @@
+"""The planner, the store, the jobs, publishing and archives."""

@@ -1,0 +1,224 @@
+"""Which cases the store holds, and the tasks that will compute the rest.
+
+A task is a rectangle: some cases of one family, each crossed with the same variants.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from odpipe.arrays import IntArray
+from odpipe.formats.plain import Settings, digest
+from odpipe.pipeline.store import Store, rule_of
+from odpipe.study.cases import Case, Family, Wanted
+
+_TASK_SECONDS = 3.0  # slow cases are kept apart, so that they spread over jobs and survive a kill
+_TASK_MEGABYTES = 60.0
+_SECONDS_PER_MEGABYTE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    name: str
+    spec: Settings
+    needs: set[str]  # tasks whose results it reads
+    cases: int
+    seconds: float
+    megabytes: float
+    label: str  # its first case, in the user's terms
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where each case of a sweep is: the number of its task in `tasks`, its row and its column."""
+
+    tasks: list[str]
+    cells: IntArray  # [3, ...axes], with length 1 where an axis has no effect
+
+
+@dataclass
+class _Held:
+    """A task, with the row of each case by name, and the column of each variant."""
+
+    name: str
+    rows: dict[str, int]
+    columns: dict[str, int]
+
+
+@dataclass
+class Ledger:
+    store: Store
+    tasks: dict[str, Task] = field(default_factory=dict)  # still to compute
+    used: set[str] = field(default_factory=set)  # finished or not
+    _held: dict[str, list[_Held]] = field(default_factory=dict)
+    _found: dict[str, tuple[str, int]] = field(default_factory=dict)
+    _seen: dict[tuple[str, str], list[tuple[list[str], list[str]]]] = field(default_factory=dict)
+
+    def start_study(self) -> None:
+        """Begin a new list of the tasks used. What earlier studies planned stays planned."""
+        self.used, self._found = set(), {}
+
+    def place(self, wanted: Wanted, describe: Callable[[dict[int, int]], str]) -> Placement:
+        """Find every wanted case, planning what is missing here and upstream."""
+        cases, variants = wanted.cases, wanted.variants
+        count = len(variants.values) if variants else 1
+        codes = cases.index * count + (variants.index if variants else 0)
+        pairs, inverse = np.unique(codes, return_inverse=True)
+        rows, columns = np.divmod(pairs, count)
+
+        by_family: dict[str, list[int]] = defaultdict(list)
+        for number, case in enumerate(cases.values):
+            by_family[case.family.key].append(number)
+        starts = np.searchsorted(rows, np.arange(len(cases.values) + 1))
+        places = cases.first_places()
+        names: dict[str, int] = {}
+        cells = np.empty((3, len(pairs)), dtype=np.int32)
+        for numbers in by_family.values():
+            chosen = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in numbers])
+            labels = [lambda k=k: describe(places[k]) for k in numbers]
+            found = self._place_family(
+                [cases.values[k] for k in numbers],
+                variants.values if variants else None,
+                np.searchsorted(numbers, rows[chosen]),
+                columns[chosen],
+                labels,
+            )
+            for task, hit, row, column in found:
+                cells[0, chosen[hit]] = names.setdefault(task, len(names))
+                cells[1:, chosen[hit]] = row, column
+        return Placement(list(names), cells[:, inverse.reshape(codes.shape)])
+
+    def count(self, rule: str) -> int:
+        """How many distinct cases of a rule have been asked for."""
+        total = 0
+        for (own_rule, _), rectangles in self._seen.items():
+            variants_of: dict[str, frozenset[str]] = {}
+            for rows, columns in rectangles if own_rule == rule else ():
+                these = frozenset(columns)
+                variants_of |= {
+                    r: variants_of[r] | these if r in variants_of else these for r in rows
+                }
+            total += sum(map(len, variants_of.values()))
+        return total
+
+    def _locate(self, case: Case, label: Callable[[], str]) -> tuple[str, int]:
+        if case.key not in self._found:
+            first = np.zeros(1, dtype=np.int64)
+            self._place_family([case], None, first, first, [label])
+        return self._found[case.key]
+
+    def _place_family(
+        self,
+        cases: list[Case],
+        variants: Sequence[Settings] | None,
+        rows: IntArray,
+        columns: IntArray,
+        labels: Sequence[Callable[[], str]],
+    ) -> list[tuple[str, IntArray, IntArray, IntArray]]:
+        """For pairs of a case and a variant: each task, the pairs in it, and their places there."""
+        family = cases[0].family
+        inputs = {name: self._locate(case, labels[0])[0] for name, case in family.inputs.items()}
+        case_names = [case.name for case in cases]
+        variant_names = list(map(digest, variants)) if variants else [""]
+        seen = self._seen.setdefault((rule_of(family.stage), family.key), [])
+        for own_rows, own_columns in _rectangles(rows, columns):
+            seen.append(
+                ([case_names[k] for k in own_rows], [variant_names[k] for k in own_columns])
+            )
+
+        found: list[tuple[str, IntArray, IntArray, IntArray]] = []
+        missing = np.arange(len(rows))
+
+        def claim(held: _Held) -> None:
+            nonlocal missing
+            row = np.array([held.rows.get(name, -1) for name in case_names])[rows[missing]]
+            column = np.array([held.columns.get(name, -1) for name in variant_names])[
+                columns[missing]
+            ]
+            if (hit := (row >= 0) & (column >= 0)).any():
+                found.append((held.name, missing[hit], row[hit], column[hit]))
+                self.used.add(held.name)
+                missing = missing[~hit]
+
+        for held in self._holdings(family):
+            claim(held)
+        for own_rows, own_columns in list(_rectangles(rows[missing], columns[missing])):
+            for some_rows, some_columns in _cut(family, own_rows, own_columns):
+                chosen = variants and {variant_names[k]: variants[k] for k in some_columns}
+                members = [cases[k] for k in some_rows]
+                claim(self._add(family, inputs, members, chosen or None, labels[some_rows[0]]))
+        for task, hit, row, _ in found if variants is None else ():
+            places = zip(rows[hit].tolist(), row.tolist(), strict=True)
+            self._found |= {cases[k].key: (task, at) for k, at in places}
+        return found
+
+    def _holdings(self, family: Family) -> list[_Held]:
+        if family.key not in self._held:
+            finished = self.store.finished(rule_of(family.stage), family.key)
+            self._held[family.key] = [_held(name, spec) for name, spec in finished]
+        return self._held[family.key]
+
+    def _add(
+        self,
+        family: Family,
+        inputs: dict[str, str],
+        cases: list[Case],
+        variants: dict[str, Settings] | None,
+        label: Callable[[], str],
+    ) -> _Held:
+        spec: dict[str, Any] = {
+            "stage": family.stage,
+            "settings": family.settings,
+            "inputs": inputs,
+        }
+        spec["case_keys"] = [case.name for case in cases]
+        spec["variant_keys"] = list(variants or [""])
+        needs = set(inputs.values())
+        if family.source:
+            spec["solutions"] = [self._locate(case.source, label) for case in cases if case.source]
+            needs |= {task for task, _ in spec["solutions"]}
+        elif cases[0].settings is not None:
+            spec["cases"] = [case.settings for case in cases]
+        if variants:
+            spec["variants"] = list(variants.values())
+        rectangle = digest([spec["case_keys"], spec["variant_keys"]])[:12]
+        name = f"{rule_of(family.stage)}/{family.key}-{rectangle}"
+        count, cost = len(cases) * len(spec["variant_keys"]), family.cost
+        seconds = 0.05 + len(cases) * cost.seconds + count * cost.megabytes * _SECONDS_PER_MEGABYTE
+        megabytes = cost.working_megabytes + 4 * count * cost.megabytes
+        self.tasks[name] = Task(name, spec, needs, count, seconds, megabytes, label())
+        self._held[family.key].append(_held(name, spec))
+        return self._held[family.key][-1]
+
+
+def _held(name: str, spec: Settings) -> _Held:
+    rows, columns = (
+        {key: k for k, key in enumerate(spec[keys])} for keys in ("case_keys", "variant_keys")
+    )
+    return _Held(name, rows, columns)
+
+
+def _rectangles(rows: IntArray, columns: IntArray) -> Iterator[tuple[list[int], list[int]]]:
+    """Pairs in order of row, as rows that have the same columns."""
+    alike: dict[bytes, list[int]] = defaultdict(list)
+    starts = np.flatnonzero(np.diff(rows, prepend=-1))
+    for row, own in zip(rows[starts].tolist(), np.split(columns, starts[1:]), strict=False):
+        alike[own.tobytes()].append(row)
+    for own_columns, own_rows in alike.items():
+        yield own_rows, np.frombuffer(own_columns, dtype=columns.dtype).tolist()
+
+
+def _cut(
+    family: Family, rows: list[int], columns: list[int]
+) -> Iterator[tuple[list[int], list[int]]]:
+    cells = max(1, int(_TASK_MEGABYTES / max(family.cost.megabytes, 1e-6)))
+    width = min(len(columns), cells)
+    height = max(1, min(cells // width, int(_TASK_SECONDS / family.cost.seconds)))
+    height = math.ceil(len(rows) / math.ceil(len(rows) / height))  # equal parts
+    for top in range(0, len(rows), height):
+        for left in range(0, len(columns), width):
+            yield rows[top : top + height], columns[left : left + width]

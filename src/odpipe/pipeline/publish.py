@@ -1,0 +1,138 @@
+"""Publishing: a study's cases from the store, as `results.nc` and all that people read."""
+
+import json
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import xarray as xr
+
+from odpipe.formats import netcdf, plain
+from odpipe.formats.plain import Settings
+from odpipe.pipeline.gather import Grid, axis_coordinates, gather
+from odpipe.pipeline.published import Stamp
+from odpipe.pipeline.residuals import gather_residuals, samples_of
+from odpipe.pipeline.store import Store
+from odpipe.report.expectations import Check, judge
+from odpipe.report.write import write_report
+from odpipe.stages.analyses import ANALYSES
+
+
+def publish(store: Store, task: str) -> None:
+    """Everything is made aside and then renamed into place, so a failure spoils nothing."""
+    spec = store.read_spec(task)
+    results, samples = _assemble(store, spec)
+    checks = judge(results)
+    draft = store.path(task, ".draft")
+    shutil.rmtree(draft, ignore_errors=True)
+    try:
+        netcdf.write(results, draft / "results.nc")
+        write_report(results, checks, spec["figures"], samples, draft)
+        files = sorted(file for file in draft.rglob("*") if file.is_file())
+        sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
+        stamp = Stamp(task, sizes, _summary(checks), _warnings(results, checks))
+        _install(draft, store.results / spec["name"], stamp)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _assemble(store: Store, spec: Settings) -> tuple[xr.DataTree, xr.Dataset | None]:
+    """The results, and the samples of the first case."""
+    axes = axis_coordinates(spec["axes"])
+
+    def read(task: str) -> xr.Dataset:
+        return netcdf.read_dataset(store.path(task, ".nc"))
+
+    def group(name: str, placed: Settings) -> xr.Dataset:
+        return gather(
+            name, Grid(placed, axes), list(map(read, placed["tasks"])), placed["time_scale"]
+        )
+
+    @cache
+    def simulated(task: str) -> tuple[xr.Dataset | None, str]:
+        simulation = read(task)
+        return samples_of(simulation), simulation.attrs.get("assumptions", "")
+
+    groups = {name: group(name, placed) for name, placed in spec["groups"]}
+    assumed = [dataset.attrs.pop("assumptions", "") for dataset in groups.values()]
+    for analysis in spec["analyses"]:
+        name = analysis["mapping"]
+        mapping = groups[name]
+        if name in spec["floors"]:
+            floor = group(name, spec["floors"][name])
+            mapping = mapping.assign(
+                {
+                    str(k).replace("sigma_", "floor_"): floor[k].variable
+                    for k in floor
+                    if k != "status"
+                }
+            )
+        concluded = ANALYSES[analysis["kind"]](analysis, mapping)
+        groups[analysis["name"]] = concluded.assign_attrs(analysis=analysis["kind"], mapping=name)
+
+    first = None
+    if solutions := spec["solutions"]:
+        grid = Grid(solutions, axes)
+        sources = [
+            store.read_spec(task, arrays=False)["inputs"]["simulation"]
+            for task in solutions["tasks"]
+        ]
+        first = simulated(sources[grid.task[0]])[0]
+        assumed += [simulated(source)[1] for source in sources]
+        if spec["has_residuals"]:
+            tables = [simulated(source)[0] for source in sources]
+            by_set = gather_residuals(grid, list(map(read, solutions["tasks"])), tables)
+            groups |= {f"residuals/{name}": dataset for name, dataset in by_set.items()}
+    attributes = {
+        "Conventions": "CF-1.11",
+        "format_version": netcdf.FORMAT_VERSION,
+        "name": spec["name"],
+        "title": spec["title"] or spec["name"],
+        "description": spec["description"],
+        "study": spec["study"],
+        "input_files": json.dumps(spec["inputs"]),
+        "versions": json.dumps(spec["packages"]),
+        "code_digests": json.dumps(spec["code"]),
+        "expectations": plain.dumps(spec["expectations"]),
+        "assumptions": "\n".join(dict.fromkeys(filter(None, assumed))),
+    }
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}), first
+
+
+def _install(draft: Path, folder: Path, stamp: Stamp) -> None:
+    """Move the new files in, and remove what was published before. Users' own files stay."""
+    previous = Stamp.read(folder)
+    for name in stamp.sizes:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    if previous:  # should this be cut short, the folder no longer passes for the earlier study
+        Stamp("", previous.sizes, [], []).write(folder)
+    for name in stamp.sizes:
+        shutil.move(draft / name, folder / name)
+    for name in previous.sizes.keys() - stamp.sizes.keys() if previous else ():
+        if ".." not in Path(name).parts and not Path(name).is_absolute():
+            (folder / name).unlink(missing_ok=True)
+    stamp.write(folder)
+
+
+def _summary(checks: Sequence[Check]) -> list[str]:
+    counts = Counter(check.verdict for check in checks)
+    return ["expectations: " + ", ".join(f"{n} {verdict}" for verdict, n in counts.items())] * bool(
+        checks
+    )
+
+
+def _warnings(results: xr.DataTree, checks: Sequence[Check]) -> list[str]:
+    warnings = results.attrs["assumptions"].splitlines()
+    for node in results.subtree:
+        if "status" in node.dataset and "analysis" not in node.attrs:
+            reasons = Counter(node.dataset["status"].values.ravel().tolist())
+            total, solved = reasons.total(), reasons.pop("", 0)
+            if reasons:
+                warnings.append(
+                    f"{node.path[1:]}: {total - solved} of {total} cases have no answer and are "
+                    f'NaN (see "status"); most often, {reasons.most_common(1)[0][0]}'
+                )
+    missed = [str(check) for check in checks if check.verdict == "missed"]
+    return warnings + missed[:5] + [f"and {len(missed) - 5} more missed"] * (len(missed) > 5)

@@ -1,0 +1,31 @@
+"""The stamp in a folder of results, which says what was published there and from which tasks."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from odpipe.formats.atomic import write_text
+
+_FILE = ".published.json"
+
+
+@dataclass(frozen=True)
+class Stamp:
+    task: str  # the publishing task, named by a digest of the study, its cases and the code
+    sizes: dict[str, int]  # of each file, by its path in the folder
+    summary: list[str]  # the closing lines of a run
+    warnings: list[str]
+
+    @classmethod
+    def read(cls, folder: Path) -> "Stamp | None":
+        try:
+            return cls(**json.loads((folder / _FILE).read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / _FILE, json.dumps(asdict(self), indent=1))
+
+    def is_whole(self, folder: Path) -> bool:
+        files = {folder / name: size for name, size in self.sizes.items()}
+        return all(file.is_file() and file.stat().st_size == size for file, size in files.items())

@@ -1,0 +1,112 @@
+"""Published values and requirements, judged against the results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from odpipe.errors import InputError
+from odpipe.formats import plain
+from odpipe.formats.plain import Settings
+from odpipe.report.selection import lookup, reduce, select
+
+
+@dataclass(frozen=True)
+class Check:
+    """One cell of an expectation. Where it covers many cases, `ours` is the worst of them."""
+
+    entry: int  # its place in the study's list
+    label: str
+    quantity: str
+    where: dict[str, str]  # the cell's own coordinates come last
+    along: tuple[str, ...]  # the dimensions of its table
+    ours: float  # this and the limits are in `unit`, as the study typed them
+    limits: dict[str, float]  # value and tolerance, or below and above
+    unit: str
+    verdict: Literal["met", "missed", "not reproduced"]
+    reason: str
+
+    @property
+    def expected(self) -> str:
+        limits = self.limits
+        if "value" in limits:
+            spread = f" ± {limits['tolerance']:.3g}" if "tolerance" in limits else ""
+            return f"{limits['value']:.6g}{spread} {self.unit}".strip()
+        words = " and ".join(
+            f"{key} {limits[key]:.6g}" for key in ("above", "below") if key in limits
+        )
+        return f"{words} {self.unit}".strip()
+
+    def __str__(self) -> str:
+        where = ", ".join(f"{dim}={value}" for dim, value in self.where.items())
+        ours = f"{self.ours:.5g} {self.unit}".strip()
+        case = f"{self.quantity} [{where}]" if where else self.quantity
+        return f"{self.verdict}: {case} is {ours}, expected {self.expected}"
+
+
+def judge(results: xr.DataTree) -> list[Check]:
+    """Every cell of the expectations that the results carry."""
+    checks: list[Check] = []
+    for number, entry in enumerate(plain.loads(results.attrs["expectations"])):
+        try:
+            checks += _cells(results, number, entry)
+        except InputError as error:
+            raise InputError(f"expect[{number}]: {error}") from None
+    return checks
+
+
+def _cells(results: xr.DataTree, number: int, entry: Settings) -> Iterator[Check]:
+    whole, name = lookup(results, entry), f"{entry['group']}/{entry['variable']}"
+    divisor = entry.get("divided_by")
+    if not divisor and whole.attrs["units"] not in (entry["unit"], "mixed"):
+        raise InputError(f"{name} is in {whole.attrs['units']}; give the values a unit like it")
+    for cell in entry["cells"]:
+        where = entry["where"] | dict(zip(entry["along"], cell["at"], strict=True))
+        values = reduce(select(whole, where), entry["reduce"])
+        shown = name + "".join(f", {how} over {dim}" for dim, how in entry["reduce"])
+        if divisor:
+            below = select(lookup(results, divisor), where | divisor["where"])
+            values = values / reduce(below, entry["reduce"])
+            shown += f" over {_divisor(divisor, entry)}"
+        limits = {key: limit for key, limit in cell.items() if key != "at"}
+        ours, met = _worst(np.ravel(values.values).astype(float), limits)
+        scale = entry["typed_scale"]
+        yield Check(
+            entry=number,
+            label=entry["label"],
+            quantity=shown,
+            where={dim: _text(value) for dim, value in where.items()},
+            along=tuple(entry["along"]),
+            ours=ours / scale,
+            limits={key: limit / scale for key, limit in limits.items()},
+            unit=entry["typed_unit"],
+            verdict="not reproduced" if entry["not_reproduced"] else "met" if met else "missed",
+            reason=entry["not_reproduced"],
+        )
+
+
+def _worst(values: np.ndarray, limits: Settings) -> tuple[float, bool]:
+    """A case without an answer misses every expectation."""
+    if "value" in limits:
+        excess = np.abs(values - limits["value"]) - limits.get("tolerance", 0.0)
+    else:
+        excess = np.maximum(
+            values - limits.get("below", np.inf), limits.get("above", -np.inf) - values
+        )
+    worst = np.argmax(excess)  # NaN, if there is one
+    return float(values[worst]), bool(excess[worst] <= 0)
+
+
+def _divisor(divisor: Settings, entry: Settings) -> str:
+    same = all(divisor[key] == entry[key] for key in ("group", "variable"))
+    name = "itself" if same else f"{divisor['group']}/{divisor['variable']}"
+    where = ", ".join(f"{dim}={_text(value)}" for dim, value in divisor["where"].items())
+    return f"{name} at {where}" if where else name
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return " | ".join(map(_text, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

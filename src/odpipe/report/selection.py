@@ -1,0 +1,61 @@
+"""Picking a part of the results, as expectations and figures ask for it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from odpipe.astro.time import Epoch
+from odpipe.errors import InputError, suggest
+from odpipe.formats.plain import Settings
+
+
+def lookup(results: xr.DataTree, quantity: Settings) -> xr.DataArray:
+    group, name = quantity["group"], quantity["variable"]
+    if "/" + group not in results.groups:
+        raise InputError(f"the results have no group {group}")
+    dataset = results[group].to_dataset()
+    if name not in dataset.data_vars:
+        raise InputError(f'{group} has no variable "{name}"; {suggest(name, map(str, dataset))}')
+    return dataset[name]
+
+
+def select(array: xr.DataArray, where: Mapping[str, Any]) -> xr.DataArray:
+    """A dimension that the array lacks is one that it does not depend on, and is passed over."""
+    for dim, wanted in where.items():
+        if dim in array.dims:
+            many = isinstance(wanted, list)
+            places = [_place(array[dim], one) for one in (wanted if many else [wanted])]
+            array = array.isel({dim: places if many else places[0]})
+    return array
+
+
+def reduce(array: xr.DataArray, reductions: Sequence[Sequence[str]]) -> xr.DataArray:
+    """Cases without an answer are left out."""
+    for dim, how in reductions:
+        if dim in array.dims:
+            reduced = (array**2).mean(dim) ** 0.5 if how == "rms" else getattr(array, how)(dim)
+            array = reduced.assign_attrs(array.attrs)
+    return array
+
+
+def _place(coordinate: xr.DataArray, wanted: Any) -> int:
+    values, name = coordinate.values, coordinate.name
+    if name in ("time", "sample") and isinstance(wanted, int):
+        if not -len(values) <= wanted < len(values):
+            raise InputError(
+                f"there is no {name} number {wanted}; count from 0 to {len(values) - 1}"
+            )
+        return wanted
+    if values.dtype.kind == "M":
+        if isinstance(wanted, Epoch):
+            wanted = wanted.iso(coordinate.attrs["time_scale"], 3)
+        found = np.flatnonzero(np.abs(values - np.datetime64(wanted)) < np.timedelta64(10, "ms"))
+    else:
+        found = np.flatnonzero(values == wanted)
+    if not len(found):
+        raise InputError(
+            f'"{wanted}" is not a {name} here; {suggest(str(wanted), map(str, values[:20]))}'
+        )
+    return int(found[0])

@@ -1,0 +1,17 @@
+rule publish:
+    """A study's results.nc, summary, figures and report, from the store."""
+    input:
+        upstream=ancient(odpipe.upstream("publish")),
+    output:
+        "store/jobs/publish/{key}.done",
+    log:
+        "store/logs/publish/{key}.log",
+    conda:
+        "../envs/odpipe.yaml"
+    resources:
+        mem_mb=odpipe.resource("publish", "megabytes"),
+        runtime=odpipe.resource("publish", "minutes"),
+    params:
+        job=odpipe.COMMAND,
+    shell:
+        "{params.job} publish {wildcards.key} > {log} 2>&1"
