@@ -1,0 +1,43 @@
+# Each target makes the environment that it needs, in .venv, from the versions in constraints.txt.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: study test test-slow lint docs bench
+
+study: .venv/.run  ## run the default study
+	$(BIN)/odpipe run
+
+test: .venv/.dev  ## the tests, but for whole studies and installs
+	$(BIN)/pytest --numprocesses auto -m "not slow"
+
+test-slow: .venv/.dev  ## those
+	$(BIN)/pytest -m slow
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+docs: .venv/.dev  ## write the generated pages again; this runs every shipped study
+	$(BIN)/python docs/generate.py
+
+bench: .venv/.peers  ## measure speed and memory, side by side with the peers
+	$(BIN)/python -m benchmarks
+
+.venv/.run: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/.dev: .venv/.run
+	$(INSTALL) --editable ".[dev,slurm]"
+	touch $@
+
+.venv/.peers: .venv/.run
+	$(INSTALL) --editable ".[peers]"
+	touch $@
