@@ -39,6 +39,12 @@ def compiled(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
+def compiled_sum(function: Function) -> Function:
+    """Compile a function whose sums may be taken in any order, and so several terms at a time."""
+    options: dict[str, Any] = _OPTIONS | {"fastmath": {"contract", "reassoc"}}
+    return cast(Function, numba.njit(**options)(function))
+
+
 def cached_entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
     previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]

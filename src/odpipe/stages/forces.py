@@ -1,7 +1,15 @@
 """From the settings of a trajectory to its dynamics. Importing this loads the compiler."""
 
+import numpy as np
+
 from odpipe.astro.frames import RTN
-from odpipe.dynamics.forces import acceleration, point_masses, radiation_pressure, relativity
+from odpipe.dynamics.forces import (
+    acceleration,
+    harmonics,
+    point_masses,
+    radiation_pressure,
+    relativity,
+)
 from odpipe.dynamics.forces.base import Arc, Force
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.dynamics.propagation import Dynamics
@@ -32,5 +40,8 @@ def _forces(settings: Settings, arc: Arc, wanted: list[str]) -> tuple[Force, ...
         forces.append(radiation_pressure.radiation_pressure(arc, settings["radiation_pressure"]))
     if settings["radial_acceleration"] or {"acceleration", "radial_acceleration"} & set(wanted):
         forces.append(acceleration.acceleration(arc, settings["radial_acceleration"]))
+    if field := settings.get("gravity"):
+        cosines, sines = np.array(field["cosines"]), np.array(field["sines"])
+        forces.append(harmonics.harmonics(arc, settings["gm"], field["radius"], cosines, sines))
     # The largest goes last, so that the small ones are summed without its rounding.
     return (*forces, point_masses.central_body(arc, settings["gm"]))

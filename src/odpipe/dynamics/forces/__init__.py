@@ -2,7 +2,13 @@
 
 from odpipe.arrays import FloatArray
 from odpipe.dynamics.compiled import compiled
-from odpipe.dynamics.forces import acceleration, point_masses, radiation_pressure, relativity
+from odpipe.dynamics.forces import (
+    acceleration,
+    harmonics,
+    point_masses,
+    radiation_pressure,
+    relativity,
+)
 from odpipe.dynamics.forces.base import Kind
 
 
@@ -26,6 +32,8 @@ def add_force(
         radiation_pressure.add(data, offsets, time, state, total, partials)
     elif kind == Kind.ACCELERATION:
         acceleration.add(data, offsets, time, state, total, partials)
+    elif kind == Kind.HARMONICS:
+        harmonics.add(data, offsets, time, state, total, partials)
 
 
 @compiled

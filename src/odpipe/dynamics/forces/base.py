@@ -31,6 +31,7 @@ class Kind(IntEnum):
     RELATIVITY = auto()
     RADIATION_PRESSURE = auto()
     ACCELERATION = auto()
+    HARMONICS = auto()
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,7 +51,7 @@ def true_dynamics(
         if forces.central_body not in (None, orbit.central_body) or "follow" in orbit.settings:
             raise Refusal(path, "the truth needs an integrated orbit about the same central body")
         try:
-            changed["forces"] = forces.settings(orbit.central_body, orbit.own_body)
+            changed["forces"] = forces.settings(orbit.central_body, orbit.own_body, orbit.epoch)
         except Refusal as refusal:
             raise Refusal((*path, *refusal.path), str(refusal)) from None
     if section.relays:
