@@ -1,0 +1,106 @@
+"""Quantities against one dimension."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from odpipe.formats.plain import Settings
+from odpipe.report.figures import canvas as drawing
+from odpipe.report.figures.canvas import MARKERS, MUTED, Canvas
+from odpipe.report.figures.series import Picked, Series, dimension_for
+
+_MOST_MARKED = 25  # points on a line that each get a marker
+_MOST_VECTOR = 500  # more points than this go into the SVG as an image
+
+
+def draw(results: xr.DataTree, figure: Settings) -> Canvas:
+    dim = dimension_for(results, figure, "x")
+    picked = Picked(results, figure, [dim])
+    every = [array for series in picked.series for array in series.arrays if dim in array.dims]
+    along = _abscissa(every[0], dim)
+    named = along.dtype.kind not in "fiuM"
+    if named:  # groups may differ in their sources, and curves in what they keep of an axis
+        names = list(dict.fromkeys(name for array in every for name in array[dim].values.tolist()))
+        along = xr.DataArray(names, dims=dim, name=dim, attrs=along.attrs)
+    canvas = Canvas(len(figure["quantities"]), 3.9 if named else 0.0)
+    for number, panel in enumerate(canvas.panels):
+        unit = picked.unit(number, typical="y" in figure["log"])
+        xs, ys = [], []
+        for place, series in enumerate(picked.series):
+            array = series.arrays[number]
+            y = array.values / unit.size
+            look = _look(series, picked.colours, y.size, named)
+            if dim not in array.dims:
+                look |= {"marker": "", "linestyle": "-" if series.style == "line" else "--"}
+                line = panel.axhline(float(y), **look)
+            else:
+                x = _abscissa(array, dim).values
+                if named:
+                    aside = (place + 0.5) / len(picked.series) - 0.5
+                    x = np.array([names.index(name) for name in x.tolist()]) + 0.45 * aside
+                order = np.argsort(x, kind="stable")
+                (line,) = panel.plot(x[order], y[order], **look)
+                xs.append(x)
+            ys.append(np.ravel(y))
+            if series.label:
+                canvas.legend.setdefault(series.label, line)
+        canvas.heading(panel, picked.label(number))
+        panel.set_ylabel(unit.name or "dimensionless")
+        _scale_x(panel, along, xs, "x" in figure["log"], canvas.letters)
+        _scale_y(panel, np.concatenate(ys), "y" in figure["log"])
+    picked.annotate(canvas)
+    return canvas
+
+
+def _abscissa(array: xr.DataArray, dim: str) -> xr.DataArray:
+    """Samples, and times that are only numbered, are drawn at their dates."""
+    dates = {"sample": "time", "time": "mapping_time"}.get(dim)
+    return array[dates if dates in array.coords else dim]
+
+
+def _look(series: Series, colours: int, points: int, named: bool) -> dict[str, Any]:
+    """Nothing lies between two names, so no line joins them."""
+    apart = named or series.style == "points"
+    marked = apart or points == 1 or (series.style == "line" and points <= _MOST_MARKED)
+    return {
+        "color": drawing.colour(series.colour, colours),
+        "linestyle": "" if apart else "--" if series.style == "dashed" else "-",
+        "marker": MARKERS[series.colour % len(MARKERS)] if marked else "",
+        "markersize": 2 if points > 100 else 6 if apart else 3.5,
+        "markerfacecolor": "none" if apart and series.style != "line" else None,
+        "linewidth": 1.0 if points > 300 else 1.6,
+        "zorder": 2 if series.style == "line" else 3,
+        "rasterized": points > _MOST_VECTOR * (1 if apart else 10),
+    }
+
+
+def _scale_x(
+    panel: Axes, along: xr.DataArray, values: list[np.ndarray], log: bool, letters: int
+) -> None:
+    panel.set_xlabel(drawing.coordinate_label(along))
+    if along.dtype.kind == "M":
+        drawing.date_ticks(panel.xaxis, max(5, letters // 10))
+    elif along.dtype.kind not in "fiu":
+        drawing.named_ticks(panel.xaxis, along, letters)
+        panel.set_xlim(-0.5, along.size - 0.5)
+        panel.grid(False, axis="x")
+    elif log and values:
+        drawing.logarithmic(panel, "x", values)
+    elif along.dtype.kind != "f":
+        panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def _scale_y(panel: Axes, values: np.ndarray, log: bool) -> None:
+    values = values[np.isfinite(values)]
+    if not values.size:
+        drawing.say_empty(panel)
+        return
+    if values.min() < 0 < values.max():
+        panel.axhline(0, color=MUTED, linewidth=0.7, zorder=1)
+    if log:
+        drawing.logarithmic(panel, "y", [values])
+    elif 0 <= values.min() < 0.5 * values.max():
+        panel.set_ylim(0, 1.06 * values.max())

@@ -1,0 +1,118 @@
+"""Error ellipses, with the runs of a Monte Carlo analysis as points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from odpipe.formats.plain import Settings
+from odpipe.report.figures import canvas as drawing
+from odpipe.report.figures.canvas import MARKERS, Canvas
+from odpipe.report.figures.series import Picked, Series
+from odpipe.report.wording import Unit, count
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The quantities along x and y with their names, and the rest of an ellipse's variables."""
+
+    title: str
+    axes: dict[str, str]
+    minor: str
+    angle: str
+    angle_from_y: bool = False
+    y_down: bool = False
+
+
+# By the variable that holds the major axis.
+PLANES = {
+    "sigma_b_major": Plane(
+        "B-plane", {"b_dot_t": "B·T", "b_dot_r": "B·R"}, "sigma_b_minor", "b_angle", y_down=True
+    ),
+    **{
+        f"sigma_sky_{part}": Plane(
+            f"plane-of-sky {part}",
+            {f"east_{part}": "East", f"north_{part}": "North"},
+            f"sigma_sky_{part}_minor",
+            f"sky_{part}_angle",
+            angle_from_y=True,
+        )
+        for part in ("position", "velocity")
+    },
+}
+
+
+def draw(results: xr.DataTree, figure: Settings) -> Canvas:
+    picked = Picked(results, figure, [])
+    panels = len(figure["quantities"])
+    canvas = Canvas(panels, 4.8 if panels == 1 else 4.2, min(panels, 2))
+    runs_along = {
+        node.attrs["mapping"]: node.attrs["along"]
+        for node in results.children.values()
+        if node.attrs.get("analysis") == "monte_carlo"
+        and node.attrs["along"] not in (figure["lines"], *figure["where"])
+    }
+    scattered = {runs_along.get(q["group"]) for s in picked.series for q in s.quantities} - {None}
+    for number, panel in enumerate(canvas.panels):
+        unit = picked.unit(number)
+        for series in picked.series:
+            group = series.quantities[number]["group"]
+            layer = _Layer(results[group].to_dataset(), series, number, picked.colours)
+            layer.draw(canvas, panel, unit, runs_along.get(group))
+        major = picked.series[0].arrays[number]
+        plane = PLANES[str(major.name)]
+        canvas.heading(panel, picked.label(number) if figure["labels"] else plane.title)
+        x, y = (unit.label(f"{name} error") for name in plane.axes.values())
+        panel.set(xlabel=x, ylabel=y)
+        panel.set_aspect("equal", adjustable="datalim")
+        panel.yaxis.set_inverted(plane.y_down)
+        if not any(np.isfinite(series.arrays[number]) for series in picked.series):
+            drawing.say_empty(panel)
+    picked.annotate(canvas, without=scattered)
+    if not scattered:
+        canvas.case = "; ".join(filter(None, ["1-sigma", canvas.case]))
+    return canvas
+
+
+class _Layer:
+    """What one series puts in one panel."""
+
+    def __init__(self, group: xr.Dataset, series: Series, panel: int, colours: int) -> None:
+        self._group, self._series, self._major = group, series, series.arrays[panel]
+        self._plane = PLANES[str(self._major.name)]
+        self._case = {dim: at.values for dim, at in self._major.coords.items() if dim in group.dims}
+        self._colour = drawing.colour(series.colour, colours)
+
+    def draw(self, canvas: Canvas, panel: Axes, unit: Unit, runs_along: str | None) -> None:
+        series, colour = self._series, self._colour
+        x, y = self._outline() / unit.size
+        panel.fill(x, y, color=colour, alpha=0.08, linewidth=0)
+        (line,) = panel.plot(x, y, "-" if series.style == "line" else "--", color=colour)
+        entries = {"1-sigma" if runs_along else "": line}
+        if runs_along:
+            (entries["3-sigma"],) = panel.plot(3 * x, 3 * y, ":", color=colour, linewidth=1.2)
+            case = {dim: at for dim, at in self._case.items() if dim != runs_along}
+            errors = [self._group[f"error_{name}"].sel(case).values for name in self._plane.axes]
+            (entries[count(int(np.isfinite(errors[0]).sum()), "run")],) = panel.plot(
+                *np.array(errors) / unit.size,
+                MARKERS[series.colour % len(MARKERS)],
+                color=colour,
+                markersize=3,
+                markeredgewidth=0,
+                alpha=0.65,
+                rasterized=errors[0].size > 500,
+            )
+        for words, artist in entries.items():
+            if label := ", ".join(filter(None, (series.label, words))):
+                canvas.legend.setdefault(label, artist)
+
+    def _outline(self) -> np.ndarray:
+        """From the axes and their angle, which a study keeps even if it omits the covariance."""
+        plane, turn = self._plane, np.linspace(0, 2 * np.pi, 121)
+        minor, angle = (float(self._group[v].sel(self._case)) for v in (plane.minor, plane.angle))
+        points = (float(self._major) * np.cos(turn) + 1j * minor * np.sin(turn)) * np.exp(
+            1j * angle
+        )
+        outline = np.array([points.real, points.imag])
+        return outline[::-1] if plane.angle_from_y else outline

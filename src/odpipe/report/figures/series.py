@@ -1,0 +1,140 @@
+"""From a figure's description to the arrays that it draws."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from odpipe.errors import InputError
+from odpipe.formats.plain import Settings
+from odpipe.report.figures.canvas import Canvas, evenly
+from odpipe.report.selection import lookup, reduce, select
+from odpipe.report.wording import Unit, case_of, case_text, name_of, unit_for, value_text
+
+_MOST_LINES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One curve, ellipse or set of bars: an entry of the legend, with an array for each panel."""
+
+    label: str
+    style: str
+    colour: int
+    quantities: Sequence[Settings]
+    arrays: Sequence[xr.DataArray]
+
+
+class Picked:
+    """A figure's series. Their arrays have no dimensions but those to `keep`."""
+
+    def __init__(self, results: xr.DataTree, figure: Settings, keep: Sequence[str]) -> None:
+        self._figure, self._keep = figure, keep
+        self._notes: dict[str, str] = {}
+        self._single: set[str] = set()  # dimensions with one value, which go without saying
+        self._legend_title = ""
+        self.series: list[Series] = []
+        colours: dict[str, int] = {}
+        for curve in curves_of(figure):
+            arrays = [self._array(results, one, curve["where"]) for one in curve["quantities"]]
+            for line, parts in self._lines(arrays).items():
+                label = ", ".join(filter(None, (curve["label"], line)))
+                colour = colours.setdefault(line or label, len(colours))
+                self.series.append(
+                    Series(label, curve["style"], colour, curve["quantities"], parts)
+                )
+        self.colours = len(colours)
+        if figure["lines"] and not self._legend_title:
+            raise no_dimension("lines", figure["lines"], lookup(results, figure["quantities"][0]))
+
+    def unit(self, panel: int, typical: bool = False) -> Unit:
+        """One for all that a panel shows: fit for the largest value, or for a typical one."""
+        arrays = [series.arrays[panel] for series in self.series]
+        if len(units := {array.attrs.get("units", "1") for array in arrays}) > 1:
+            raise InputError(
+                f"panel {panel + 1} mixes {' and '.join(sorted(units))}; "
+                "give its curves quantities with one unit"
+            )
+        sizes = np.abs(np.concatenate([array.values.ravel() for array in arrays]).astype(float))
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        return unit_for(arrays[0], np.median(sizes) if typical and sizes.size else sizes)
+
+    def label(self, panel: int) -> str:
+        labels = self._figure["labels"]
+        return labels[panel] if labels else name_of(self.series[0].arrays[panel])
+
+    def annotate(self, canvas: Canvas, without: Iterable[str | None] = ()) -> None:
+        """Say what all the series have in common, so that no figure hides which case it shows."""
+        values: dict[str, set[str]] = {}
+        unsaid = {*self._single, *without}
+        for series in self.series:
+            for array in series.arrays:
+                for name, value in case_of(array.drop_vars(unsaid, errors="ignore")).items():
+                    values.setdefault(name, set()).add(value)
+        common = {name: seen.pop() for name, seen in values.items() if len(seen) == 1}
+        canvas.case = "; ".join(filter(None, [case_text(common), *self._notes.values()]))
+        canvas.legend_title = self._legend_title
+
+    def _array(self, results: xr.DataTree, quantity: Settings, where: Settings) -> xr.DataArray:
+        figure, array = self._figure, lookup(results, quantity)
+        if array.dtype.kind not in "fiub":
+            raise InputError(f"{array.name} is not a number; choose another quantity")
+        self._single |= {str(dim) for dim, size in array.sizes.items() if size == 1}
+        if "mapping_time" in results[quantity["group"]].dataset and "time" in array.dims:
+            array = array.assign_coords(mapping_time=results[quantity["group"]]["mapping_time"])
+            self._single.add("time")  # its number says less than the date
+            self._single |= {"mapping_time"} if array.sizes["time"] == 1 else set()
+        array = select(array, figure["where"] | where)
+        reduced = {dim: how for dim, how in figure["reduce"] if dim in array.dims}
+        free = {*self._keep, figure["lines"], *reduced}
+        array = array.isel({dim: 0 for dim in array.dims if dim not in free})
+        for dim, how in reduced.items():
+            words = f"{array.sizes[dim]:,} values of {dim.replace('_', ' ')}"
+            self._notes[dim] = f"{how.replace('rms', 'RMS')} over {words}"
+        return reduce(array, figure["reduce"])
+
+    def _lines(self, arrays: list[xr.DataArray]) -> dict[str, list[xr.DataArray]]:
+        dim = self._figure["lines"]
+        coordinate = next((array[dim] for array in arrays if dim in array.dims), None)
+        if coordinate is None:
+            return {"": arrays}
+        self._legend_title = name_of(coordinate)
+        places = evenly(coordinate.size, 2 * _MOST_LINES if dim == "source" else _MOST_LINES)
+        if len(places) < coordinate.size:
+            self._notes[dim] = f"{len(places)} of {coordinate.size:,} values of {dim}"
+        lines = {}
+        for value in coordinate.values[places]:
+            parts = [array.sel({dim: value}) if dim in array.dims else array for array in arrays]
+            if dim != "source" or any((part > 0).any() for part in parts):
+                lines[value_text(coordinate, value)] = parts
+        return lines or {"": [array.isel({dim: 0}, missing_dims="ignore") for array in arrays]}
+
+
+def curves_of(figure: Settings) -> list[Settings]:
+    whole = {"label": "", "style": "line", "quantities": figure["quantities"], "where": {}}
+    return figure["curves"] or [whole]
+
+
+def dimension_for(results: xr.DataTree, figure: Settings, key: str, taken: str = "") -> str:
+    """The dimension along `x` or `y`: as given, or else the first that is free, numbers first."""
+    arrays = [
+        select(lookup(results, quantity), figure["where"] | curve["where"])
+        for curve in curves_of(figure)
+        for quantity in curve["quantities"]
+    ]
+    used = {taken, figure["lines"], *(dim for dim, _ in figure["reduce"])}
+    free = {str(d): array[d] for array in arrays for d in array.dims if d not in used}
+    wanted = "sample" if figure[key] == "time" and "sample" in free else figure[key]
+    if wanted in free:
+        return str(wanted)
+    if wanted or not free:
+        raise no_dimension(key, wanted, arrays[0])
+    return min(free, key=lambda dim: (free[dim].size == 1, free[dim].dtype.kind not in "fiM"))
+
+
+def no_dimension(key: str, wanted: str | None, array: xr.DataArray) -> InputError:
+    fault = f'does not vary along "{wanted}" here' if wanted else "has no dimension left for it"
+    has = ", ".join(map(str, array.dims))
+    remedy = f"after any where, it has {has}" if has else "sweep a setting that it depends on"
+    return InputError(f"{key}: {array.name} {fault}; {remedy}")
