@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from odpipe.analytic import MODELS
+from odpipe.analytic import MODELS, results_of
 from odpipe.errors import Unsolvable
 from odpipe.formats.plain import Settings
 from odpipe.stages.datasets import status, variable
 
 
 def run(settings: Settings, cases: Sequence[Settings]) -> xr.Dataset:
-    model, quantities = MODELS[settings["model"]]
+    model = MODELS[settings["model"]][0]
+    quantities = dict.fromkeys(q for case in cases for q in results_of(settings["model"], case))
     results, reasons = [], [""] * len(cases)
     for number, case in enumerate(cases):
         try:

@@ -6,24 +6,47 @@ question is that of Linfield, "Data Loss as a Function of Orbit Prediction Accur
 covariance. At each time, the station that sees the spacecraft highest is the one that tracks.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, dot, norm, unit
+from odpipe.arrays import BoolArray, FloatArray, IntArray, dot, norm, unit
 from odpipe.astro.constants import EARTH_RADIUS, SPEED_OF_LIGHT
-from odpipe.astro.elements import to_keplerian
 from odpipe.astro.ephemeris import BODIES
 from odpipe.errors import Unsolvable
+from odpipe.estimation.budget import sigma
 from odpipe.estimation.frames.base import Frame, Place, Projection, Quantity
 
+LOST = Quantity("lost_per_orbit", "s", "tracking lost an orbit")
+TRACKED = Quantity("tracked_per_orbit", "s", "tracking an orbit")
 _FREQUENCY = Quantity("frequency", "Hz", "downlink frequency at the tracking station")
 _PROBABILITY = Quantity("loss_probability", "1", "chance of loss, at times when a station tracks")
 _ALTITUDE = Quantity("orbit_altitude", "km", "altitude")
 _FRACTION = Quantity("fraction_lost", "1", "fraction of the tracking lost")
-_LOST = Quantity("lost_per_orbit", "s", "tracking lost an orbit")
-_TRACKED = Quantity("tracked_per_orbit", "s", "tracking an orbit")
+_SO_FAR = Quantity("fraction_lost_so_far", "1", "fraction of the tracking lost since the start")
+_UPDATE = Quantity("update_interval", "s", "longest use of one prediction within the allowed loss")
+
+
+def frequency_gradient(relative: FloatArray, frequency: float, two_way: bool) -> FloatArray:
+    """Of the received frequency by the spacecraft's state, given that state from the station."""
+    line, motion = relative[..., :3], relative[..., 3:]
+    distance = norm(line)[..., None]
+    toward = line / distance
+    across = (motion - dot(motion, toward)[..., None] * toward) / distance
+    return -(1 + two_way) * frequency / SPEED_OF_LIGHT * np.concatenate([across, toward], axis=-1)
+
+
+def loss_probability(frequency_sigma: FloatArray, frequency_limit: float) -> FloatArray:
+    """Both tails of a Gaussian error."""
+    from scipy.special import erfc  # here, since planning a study does not need SciPy
+
+    with np.errstate(divide="ignore"):
+        return erfc(frequency_limit / (np.sqrt(2) * frequency_sigma))
+
+
+def highest(sine_elevation: FloatArray, cutoff: float) -> tuple[IntArray, BoolArray]:
+    """Along a first axis of stations: which one tracks, and whether it can."""
+    return np.argmax(sine_elevation, axis=0), sine_elevation.max(axis=0) >= np.sin(cutoff)
 
 
 def link_loss(
@@ -34,41 +57,51 @@ def link_loss(
     frequency_limit: float,
     above_altitude: float,
     two_way: bool,
+    allowed_loss: float = 0.01,
 ) -> Projection:
     """The sums over time take the mapping's times as a fair sample of the orbit."""
     timeline, times, state = place.trajectory.timeline, place.times, place.state("earth")
     sites = [place.stations[name] for name in stations]
     relative = np.array([state - site.state(timeline, times) for site in sites])
     verticals = np.array([site.vertical(timeline, times) for site in sites])
-    sines = dot(unit(relative[..., :3]), verticals)
-    line, motion = np.hsplit(relative[np.argmax(sines, axis=0), np.arange(len(times))], 2)
+    choice, seen = highest(dot(unit(relative[..., :3]), verticals), elevation_cutoff)
+    gradient = frequency_gradient(relative[choice, np.arange(len(times))], frequency, two_way)
     altitude = norm(state[:, :3]) - EARTH_RADIUS
-    tracked = (sines.max(axis=0) >= np.sin(elevation_cutoff)) & (altitude >= above_altitude)
-    gm = BODIES["earth"].gm
-    size = np.mean(to_keplerian(state, gm)[:, 0])
-    if size <= 0 or not tracked.any():
-        raise Unsolvable("link loss needs an Earth orbit that a station sees at some mapping time")
-
-    toward = unit(line)
-    across = (motion - dot(motion, toward)[:, None] * toward) / norm(line)[:, None]
-    gradient = -(1 + two_way) * frequency / SPEED_OF_LIGHT * np.hstack([across, toward])
-    period = 2 * np.pi * np.sqrt(size**3 / gm)
+    tracked, period = seen & (altitude >= above_altitude), _period(state)
+    if not tracked.any():
+        raise Unsolvable("no station tracks at any mapping time, so there is no link to lose")
+    order = np.argsort(times)
+    rank, elapsed = np.argsort(order), times - times.min()
 
     def losses(covariance: FloatArray) -> dict[Quantity, FloatArray]:
-        with np.errstate(divide="ignore"):
-            margin = frequency_limit / np.sqrt(2 * np.abs(covariance[..., 0, 0]))
-        probability = np.where(tracked, np.vectorize(math.erfc, otypes=[float])(margin), np.nan)
-        fraction = np.cumsum(probability[..., tracked], axis=-1)[..., -1] / tracked.sum()
+        chance = loss_probability(sigma(covariance[..., 0, 0]), frequency_limit)
+        with np.errstate(invalid="ignore"):  # before the first tracking there is no fraction
+            running = np.cumsum((chance * tracked)[..., order], -1) / np.cumsum(tracked[order])
+        fraction, so_far = running[..., -1], running[..., rank]
         duration = np.full_like(fraction, period * tracked.mean())
+        longest = np.max(elapsed * (so_far <= allowed_loss), axis=-1)
         return {
-            _PROBABILITY: probability,
-            _ALTITUDE: np.broadcast_to(altitude, probability.shape),
+            _PROBABILITY: np.where(tracked, chance, np.nan),
+            _ALTITUDE: np.broadcast_to(altitude, chance.shape),
+            _SO_FAR: so_far,
             _FRACTION: fraction,
-            _LOST: fraction * duration,
-            _TRACKED: duration,
+            LOST: fraction * duration,
+            TRACKED: duration,
+            _UPDATE: np.where(np.isnan(fraction), np.nan, longest),
         }
 
     return Projection([_FREQUENCY], gradient[:, None], derived=losses)
 
 
-LINK_LOSS = Frame(link_loss, [_FREQUENCY], [_PROBABILITY, _ALTITUDE, _FRACTION, _LOST, _TRACKED])
+def _period(state: FloatArray) -> float:
+    """From the mean osculating energy."""
+    gm = BODIES["earth"].gm
+    energy = np.mean(dot(state[:, 3:], state[:, 3:]) / 2 - gm / norm(state[:, :3]))
+    if energy >= 0:
+        raise Unsolvable("link loss needs an orbit that is bound to the Earth")
+    return 2 * np.pi * gm / (-2 * energy) ** 1.5
+
+
+LINK_LOSS = Frame(
+    link_loss, [_FREQUENCY], [_PROBABILITY, _ALTITUDE, _SO_FAR, _FRACTION, LOST, TRACKED, _UPDATE]
+)
