@@ -115,6 +115,14 @@ class Signal:
                 total += (gain if event is leg.end else -gain)[:, None] * leg.direction
         return total
 
+    def gradient_on_earth(self, event: Event) -> FloatArray:
+        """The same for a station moved on the Earth, whose clock then also reads otherwise."""
+        side = (event is self.events[0]) - (event is self.events[-1])
+        if not (side and self.slowness) or self.timeline.scale == "TT":
+            return self.gradient(event)
+        earth = body_state("earth", self.timeline.origin, self.timeline, event.times)
+        return self.gradient(event) + side * self.slowness * earth[:, 3:]
+
     @cached_property
     def contacts(self) -> list[Contact]:
         return [

@@ -67,9 +67,11 @@ def delta_dor(scene: Scene, link: Link, times: FloatArray) -> Observation:
     The quasar's modelled delay is taken as added back, so the value is the spacecraft's own and the
     quasar brings in only its errors. It is observed at the same instant as the spacecraft.
     """
-    near, far = scene.trace(link, times), scene.trace(link, times, link.second_receiver)
-    moving = 1 / (1 - far.slowness * far.rate)  # the far station recedes while the wavefront comes
-    value = moving * ((far.distance - near.distance) + (far.delay - near.delay))
+    near, value = scene.trace(link, times), np.zeros(len(times))
+    for _ in range(2):  # Newton's method for the wavefront's arrival at the far station
+        far = scene.trace(link, times + near.slowness * value, link.second_receiver)
+        moving = 1 / (1 - far.slowness * far.rate)
+        value += moving * ((far.distance - near.distance) + (far.delay - near.delay) - value)
     parts: list[tuple[Signal, Combination]] = [
         (far, lambda x: moving * x),
         (near, lambda x: -moving * x),

@@ -40,7 +40,10 @@ def station_coordinate(axis: int) -> Callable[[Scene, Link, Signal], Columns]:
 
     def columns(scene: Scene, link: Link, signal: Signal) -> Columns:
         for contact in signal.contacts:
-            yield contact.station.name, dot(signal.gradient(contact.event), contact.axes[:, axis])
+            yield (
+                contact.station.name,
+                dot(signal.gradient_on_earth(contact.event), contact.axes[:, axis]),
+            )
 
     return columns
 
@@ -49,7 +52,9 @@ def earth_orientation(scene: Scene, link: Link, signal: Signal) -> Columns:
     """Right-handed turns of the Earth about its own axes: x and y are polar motion, z is UT1."""
     for contact in signal.contacts:
         to_fixed = transposed(fixed_to_celestial(signal.timeline, contact.event.times))
-        torque = np.cross(contact.station.position, apply(to_fixed, signal.gradient(contact.event)))
+        torque = np.cross(
+            contact.station.position, apply(to_fixed, signal.gradient_on_earth(contact.event))
+        )
         yield from zip(EARTH_ROTATIONS, torque.T, strict=True)
 
 
