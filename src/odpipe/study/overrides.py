@@ -62,7 +62,7 @@ def _put(
 
 
 def _replaces(base: dict[Any, Any], over: dict[Any, Any], path: tuple[str, ...]) -> bool:
-    if len(path) == 2 and path[0] in ("sweep", "figures"):
+    if path == ("figures",) or (len(path) == 2 and path[0] == "sweep"):
         return True
     if path[-1:] == ("state",) or (len(path) == 2 and path[0] == "stations"):
         return any(normal(key) in _FORMS and find(base, key) is None for key in over)

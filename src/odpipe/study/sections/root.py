@@ -27,7 +27,8 @@ class StudySection(Section):
     description: str = ""
     """A few sentences for the report: the question, and where the error budget comes from."""
     extends: str = ""
-    """A study to start from. Tables merge, `null` removes a key, and anything else replaces."""
+    """A study to start from. Tables merge and `null` removes a key. A list, a sweep's axis and
+    `figures` replace what was there."""
     trajectory: TrajectorySection | None = None
     """The spacecraft's path."""
     relays: dict[Name, TrajectorySection] = Field(default_factory=dict)

@@ -1,0 +1,259 @@
+"""Each partial is checked by really moving the thing that it is for."""
+
+from dataclasses import replace
+
+import erfa
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.optimize import brentq
+
+from odpipe.astro import ephemeris
+from odpipe.astro.constants import ASTRONOMICAL_UNIT, DAY, SPEED_OF_LIGHT
+from odpipe.astro.dsn import ANTENNAS
+from odpipe.astro.frames import RTN, rtn_axes, sky_axes
+from odpipe.astro.time import Epoch, Timeline
+from odpipe.dynamics.forces.base import Arc
+from odpipe.dynamics.forces.point_masses import central_body
+from odpipe.dynamics.propagation import Dynamics
+from odpipe.dynamics.trajectory import STATE_COLUMNS
+from odpipe.measurements import light_time, media, participants
+from odpipe.measurements.links import SPACECRAFT, Link, Scene
+from odpipe.measurements.model import compute
+from odpipe.measurements.visibility import look
+
+SUN = ephemeris.BODIES["sun"].gm
+TIMELINE = Timeline(Epoch.from_calendar("TDB", 1993, 7, 22), "TDB")
+ARC = Arc("sun", TIMELINE, -DAY, 12 * DAY)
+DYNAMICS = Dynamics(ARC, (central_body(ARC, SUN),), tolerance=1e-15)
+STATE = np.array([-2.343e8, -6.2e7, -2.4e7, 6.4, -17.9, -7.4])
+TIMES = 9 * DAY + np.arange(1800.0, 9000.0, 1200.0)  # Goldstone and Canberra both see it
+X_BAND, TWO_WAY = (7.15e9, 8.4e9), ("DSS-14", SPACECRAFT, "DSS-14")
+QUASAR = {"right_ascension": 3.05, "declination": 0.1}
+LINKS = {
+    "range": Link("set", "range", TWO_WAY, X_BAND),
+    "doppler": Link("set", "doppler", TWO_WAY, X_BAND, count_time=60.0),
+    "range rate": Link("set", "doppler", TWO_WAY, X_BAND),
+    "instantaneous": Link("set", "doppler", TWO_WAY, X_BAND, light_time=False),
+    "one-way": Link("set", "doppler", TWO_WAY[1:], X_BAND[1:], count_time=60.0),
+    "three-way": Link("set", "doppler", ("DSS-14", SPACECRAFT, "DSS-43"), X_BAND, count_time=60.0),
+    "dor": Link("set", "delta_dor", TWO_WAY[1:], X_BAND[1:], second_receiver="DSS-43"),
+}
+each_link = pytest.mark.parametrize("link", LINKS.values(), ids=LINKS)
+
+
+@pytest.fixture(scope="module")
+def scene():
+    return Scene(DYNAMICS.propagate(STATE), ANTENNAS)
+
+
+def assert_matches_differences(partial, values_at, step, tolerance=2e-5):
+    expected = (values_at(step) - values_at(-step)) / (2 * step)
+    assert np.abs(expected).max() > 0
+    assert partial == pytest.approx(expected, abs=tolerance * np.abs(expected).max())
+
+
+@each_link
+@pytest.mark.parametrize("column", STATE_COLUMNS)
+def test_state_partials_match_finite_differences(scene, link, column):
+    def values_at(step):
+        moved = replace(scene, spacecraft=DYNAMICS.propagate(STATE, {column: step}))
+        return compute(moved, link, TIMES)[0]
+
+    step = 0.03 if "v" in column else 3e4
+    assert_matches_differences(compute(scene, link, TIMES)[1][column], values_at, step)
+
+
+@each_link
+@pytest.mark.parametrize("axis", range(3))
+def test_station_partials_match_a_moved_station(scene, link, axis):
+    kind, station = (
+        ("station_spin_radius", "station_longitude", "station_z")[axis],
+        ANTENNAS["DSS-14"],
+    )
+    direction = erfa.rz(np.arctan2(station.position[1], station.position[0]), np.eye(3))[axis]
+
+    def values_at(step):
+        moved = replace(station, position=station.position + step * direction)
+        return compute(replace(scene, stations={**ANTENNAS, "DSS-14": moved}), link, TIMES)[0]
+
+    partial = compute(scene, link, TIMES, [kind])[1][f"{kind}:DSS-14"]
+    assert_matches_differences(partial, values_at, 500.0)
+
+
+@each_link
+@pytest.mark.parametrize(("axis", "turn"), [("x", erfa.rx), ("y", erfa.ry), ("z", erfa.rz)])
+def test_earth_orientation_partials_match_a_turned_earth(scene, link, axis, turn):
+    def values_at(step):
+        rotation = turn(-step, np.eye(3))
+        turned = {name: replace(s, position=rotation @ s.position) for name, s in ANTENNAS.items()}
+        return compute(replace(scene, stations=turned), link, TIMES)[0]
+
+    partial = compute(scene, link, TIMES, ["earth_orientation"])[1][f"earth_orientation:{axis}"]
+    assert_matches_differences(partial, values_at, 3e-3)
+
+
+@each_link
+@pytest.mark.parametrize("axis", range(3))
+def test_earth_ephemeris_partials_match_a_moved_earth(scene, link, axis, monkeypatch):
+    def values_at(step):
+        def offset(times):
+            return step * rtn_axes(ephemeris.body_state("earth", "sun", TIMELINE, times))[:, axis]
+
+        def moved(body, center, timeline, times):
+            rate = (offset(times + 100) - offset(times - 100)) / 200
+            return ephemeris.body_state(body, center, timeline, times) + np.hstack(
+                [offset(times), rate]
+            )
+
+        for module in (participants, light_time):
+            monkeypatch.setattr(module, "body_state", moved)
+        return compute(scene, link, TIMES)[0]
+
+    partial = compute(scene, link, TIMES, ["ephemeris:earth"])[1][f"ephemeris:earth:{RTN[axis]}"]
+    # The offset also changes the Earth's velocity, and so the clocks. DOR's partials omit that.
+    assert_matches_differences(partial, values_at, 3e4, 5e-4 if link.second_receiver else 1e-4)
+
+
+@pytest.mark.parametrize("axis", ["east", "north"])
+def test_quasar_partials_match_a_moved_plane_wave(scene, axis):
+    link = replace(LINKS["dor"], quasar=QUASAR)
+    baseline = ANTENNAS["DSS-43"].state(TIMELINE, TIMES) - ANTENNAS["DSS-14"].state(TIMELINE, TIMES)
+    axes = sky_axes(erfa.s2c(*QUASAR.values()))
+
+    def values_at(step):  # the spacecraft's delay less the quasar's, which is -baseline . direction
+        return baseline[:, :3] @ (axes[0] + step * axes[1 if axis == "east" else 2])
+
+    partial = compute(scene, link, TIMES, ["quasar_position"])[1][f"quasar_position:set:{axis}"]
+    assert_matches_differences(partial, values_at, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "zenith_to_slant", "sign"),
+    [
+        ("troposphere_wet", lambda e: 1 / (np.sin(e) + 0.00035 / (np.tan(e) + 0.017)), 1),
+        ("troposphere_dry", lambda e: 1 / (np.sin(e) + 0.00143 / (np.tan(e) + 0.0445)), 1),
+        ("ionosphere_night", lambda e: (1 - (np.cos(e) * 6378.137 / 6728.137) ** 2) ** -0.5, -1),
+    ],
+)
+def test_media_delay_range_and_the_ionosphere_advances_phase(scene, kind, zenith_to_slant, sign):
+    rate = replace(LINKS["instantaneous"], frequencies=(8.4e9, 8.4e9))
+    partials = (
+        compute(scene, link, TIMES, [kind])[1] for link in (replace(rate, type="range"), rate)
+    )
+    of_range, of_doppler = (partial[f"{kind}:DSS-14"] for partial in partials)
+
+    def delay_at(step):
+        return zenith_to_slant(look(scene, rate, TIMES + step).elevation)
+
+    assert of_range == pytest.approx(delay_at(0.0), rel=1e-9)
+    assert_matches_differences(sign * of_doppler, delay_at, 0.5, tolerance=1e-4)
+
+
+def test_the_daytime_ionosphere_peaks_at_14_h_and_is_gone_at_night(scene):
+    link, times = replace(LINKS["range"], light_time=False), np.arange(0, DAY, 300.0)
+    partials = compute(scene, link, times, ["ionosphere_day", "ionosphere_night"])[1]
+    daylight = partials["ionosphere_day:DSS-14"] / partials["ionosphere_night:DSS-14"]
+    # Goldstone is 7.79 h behind Greenwich, and in late July the Sun runs 6 minutes slow.
+    assert times[np.argmax(daylight)] / 3600 == pytest.approx(14 + 7.79 + 0.11, abs=0.1)
+    assert np.mean(daylight == 0) == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["ionosphere_night:DSS-14", "solar_plasma"])
+def test_plasma_scales_with_the_frequency_of_each_leg(scene, kind):
+    def delay(up, down):
+        link = replace(LINKS["range"], frequencies=(up, down), light_time=False)
+        return compute(scene, link, TIMES, [kind.partition(":")[0]])[1][kind]
+
+    assert delay(2.1e9, 32e9) / delay(8.4e9, 8.4e9) == pytest.approx((4**2 + (8.4 / 32) ** 2) / 2)
+
+
+def test_the_solar_wind_column_matches_quadrature():
+    start, end = np.array([1.5e8, 1e6, 0]), np.array([-2.2e8, 3e7, 1e7])
+
+    def density(share):
+        return ASTRONOMICAL_UNIT**2 / np.sum((start + share * (end - start)) ** 2)
+
+    expected = quad(density, 0, 1)[0] * np.linalg.norm(end - start)
+    assert media.solar_wind_path_km(start, end) == pytest.approx(expected, rel=1e-9)
+    # One TEC unit delays GPS's L1 by 16.2 cm.
+    assert media.plasma_delay_km(1e16, 1575.42e6) == pytest.approx(16.24e-5, rel=1e-3)
+
+
+def test_biases_add_to_their_own_observable_only(scene):
+    kinds = ["range_bias", "doppler_bias", "delta_dor_bias", "oscillator_bias", "oscillator_drift"]
+    found = {name: compute(scene, link, TIMES, kinds)[1] for name, link in LINKS.items()}
+    own = {name: set(columns) - set(STATE_COLUMNS) for name, columns in found.items()}
+    assert own["range"] == {"range_bias:set:DSS-14"}
+    assert own["three-way"] == {"doppler_bias:set:DSS-43"}
+    assert own["dor"] == {"delta_dor_bias:set:DSS-14+DSS-43"}
+    offsets = {"oscillator_bias": 1e-3, "oscillator_drift": 1e-9}
+    drifting, steady = (compute(scene, LINKS["one-way"], TIMES, kinds, o)[0] for o in (offsets, {}))
+    assert drifting - steady == pytest.approx(1e-3 + 1e-9 * TIMES)
+
+
+def test_light_time_matches_a_root_finder_with_the_textbook_shapiro_delay(scene):
+    craft, antenna = scene.participant(SPACECRAFT), scene.participant("DSS-14")
+
+    def at(participant, time):
+        return participant.states(np.array([time]))[0, :3]
+
+    def sent(sender, receiver, received):
+        sun = ephemeris.body_position("sun", TIMELINE.origin, TIMELINE, np.array([received]))[0]
+
+        def lateness(time):
+            start, end = at(sender, time) - sun, at(receiver, received) - sun
+            around, apart = np.linalg.norm(start) + np.linalg.norm(end), np.linalg.norm(end - start)
+            shapiro = 2 * SUN / SPEED_OF_LIGHT**2 * np.log((around + apart) / (around - apart))
+            return received - time - (apart + shapiro) / SPEED_OF_LIGHT
+
+        return brentq(lateness, received - 2000, received, xtol=1e-10)
+
+    def clock(time):  # TDB - TT at Goldstone, by ERFA's series with its topocentric terms
+        x, y, z = ANTENNAS["DSS-14"].position
+        site = (time - 60.2) / DAY % 1, np.arctan2(y, x), np.hypot(x, y), z
+        return erfa.dtdb(2449190.5, time / DAY, *site)
+
+    start = sent(antenna, craft, sent(craft, antenna, TIMES[0]))
+    round_trip = (TIMES[0] - clock(TIMES[0])) - (start - clock(start))
+    expected = SPEED_OF_LIGHT * round_trip / 2
+    assert compute(scene, LINKS["range"], TIMES[:1])[0][0] == pytest.approx(
+        expected, abs=2e-4, rel=0
+    )
+
+
+@pytest.mark.parametrize("name", ["doppler", "three-way"])
+@pytest.mark.parametrize("count", [10.0, 60.0, 3600.0])
+def test_doppler_equals_differenced_range(scene, name, count):
+    link = replace(LINKS[name], count_time=count)
+    late, early = (
+        compute(scene, replace(link, type="range"), TIMES + s * count)[0] for s in (0.5, -0.5)
+    )
+    rounding_km = 5e-7
+    expected = pytest.approx((late - early) / count, abs=rounding_km / count, rel=0)
+    assert compute(scene, link, TIMES)[0] == expected
+
+
+@pytest.mark.parametrize("distance_au", [5, 40])
+def test_the_numerical_noise_of_doppler_is_far_under_0_005_mm_per_s(distance_au):
+    state = STATE * np.repeat([distance_au * ASTRONOMICAL_UNIT / 2.43e8, 0.5], 3)
+    times = 10 * DAY + 60.0 * np.arange(400)
+    values = compute(Scene(DYNAMICS.propagate(state), ANTENNAS), LINKS["doppler"], times)[0]
+    noise_mm_per_s = 1e6 * np.std(np.diff(values, 6)) / np.sqrt(924)
+    assert noise_mm_per_s < 0.0005
+
+
+def test_dor_is_the_baseline_along_the_line_of_sight(scene):
+    baseline = ANTENNAS["DSS-43"].state(TIMELINE, TIMES) - ANTENNAS["DSS-14"].state(TIMELINE, TIMES)
+    toward = sky_axes(scene.spacecraft.states(TIMES, "earth")[:, :3])[:, 0]
+    expected = -np.sum(baseline[:, :3] * toward, axis=1)
+    # Aberration turns the line of sight by up to 1e-4 rad, which is a kilometre on this baseline.
+    assert compute(scene, LINKS["dor"], TIMES)[0] == pytest.approx(expected, abs=1.2)
+
+
+def test_scintillation_follows_the_handbook_for_two_way_x_band():
+    square = 0.13 * 5.5e-6 * SPEED_OF_LIGHT**2 / (8.4e9**2 * 60**0.35 * np.sin(0.2) ** 2.45)
+    at = np.array([0.2, np.pi / 2, 3.0])
+    noise = media.scintillation_km_per_s(at, 60.0, X_BAND)
+    assert noise[0] == pytest.approx(np.sqrt(square))
+    assert noise[1] == noise[2] < noise[0]
