@@ -5,6 +5,7 @@ import numpy as np
 from odpipe.astro.frames import RTN
 from odpipe.dynamics.forces import (
     acceleration,
+    drag,
     harmonics,
     point_masses,
     radiation_pressure,
@@ -40,6 +41,8 @@ def _forces(settings: Settings, arc: Arc, wanted: list[str]) -> tuple[Force, ...
         forces.append(radiation_pressure.radiation_pressure(arc, settings["radiation_pressure"]))
     if settings["radial_acceleration"] or {"acceleration", "radial_acceleration"} & set(wanted):
         forces.append(acceleration.acceleration(arc, settings["radial_acceleration"]))
+    if "drag" in settings:
+        forces.append(drag.drag(arc, **settings["drag"]))
     if field := settings.get("gravity"):
         cosines, sines = np.array(field["cosines"]), np.array(field["sines"])
         forces.append(harmonics.harmonics(arc, settings["gm"], field["radius"], cosines, sines))

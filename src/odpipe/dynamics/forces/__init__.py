@@ -4,6 +4,7 @@ from odpipe.arrays import FloatArray
 from odpipe.dynamics.compiled import compiled
 from odpipe.dynamics.forces import (
     acceleration,
+    drag,
     harmonics,
     point_masses,
     radiation_pressure,
@@ -34,6 +35,8 @@ def add_force(
         acceleration.add(data, offsets, time, state, total, partials)
     elif kind == Kind.HARMONICS:
         harmonics.add(data, offsets, time, state, total, partials)
+    elif kind == Kind.DRAG:
+        drag.add(data, offsets, time, state, total, partials)
 
 
 @compiled

@@ -32,6 +32,7 @@ class Kind(IntEnum):
     RADIATION_PRESSURE = auto()
     ACCELERATION = auto()
     HARMONICS = auto()
+    DRAG = auto()
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,6 +80,19 @@ class RadiationPressureSection(Section):
     """The coefficient C_R, which is 1 for a black body."""
 
 
+class DragSection(Section):
+    """Drag on a sphere, in the Harris-Priester atmosphere for mean solar activity."""
+
+    area: Area
+    """The cross-section."""
+    mass: Mass
+    """The spacecraft's mass."""
+    coefficient: Fraction = 2.2
+    """The drag coefficient C_D."""
+    exponent: Annotated[float, measured("1", "2", "8")] = 4.0
+    """How narrow the daytime bulge is: 2 suits a low inclination, and 6 a polar orbit."""
+
+
 class ForcesSection(Section):
     """What moves the spacecraft."""
 
@@ -92,6 +105,8 @@ class ForcesSection(Section):
     relativity: bool = True
     """The Sun's Schwarzschild term, when it is the central body."""
     radiation_pressure: RadiationPressureSection | None = None
+    """None by default."""
+    drag: DragSection | None = None
     """None by default."""
     radial_acceleration: Annotated[float, measured("km/s^2")] = 0.0
     """A steady push away from the Earth."""
@@ -120,13 +135,16 @@ class ForcesSection(Section):
             "relativity": self.relativity and central_body == "sun",
             "radial_acceleration": self.radial_acceleration,
         }
-        for key in ("gravity",):
+        for key in ("gravity", "drag"):
             if getattr(self, key) and central_body != "earth":
                 raise Refusal((key,), "this is a model of the Earth; it needs central_body: earth")
         if self.gravity:
             own_gm = settings["gm"] - BODIES["earth"].gm
             settings |= self.gravity.settings(epoch)
             settings["gm"] += own_gm
+        if air := self.drag:
+            area_per_mass = air.coefficient * air.area / air.mass
+            settings["drag"] = {"area_per_mass": area_per_mass, "exponent": air.exponent}
         if light := self.radiation_pressure:
             pressure = _SOLAR_PRESSURE_AT_1_AU * light.reflectivity
             settings["radiation_pressure"] = pressure * light.area / light.mass
