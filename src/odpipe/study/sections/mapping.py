@@ -4,7 +4,9 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import Field, Tag, model_validator
 
+from odpipe.astro.constants import DAY
 from odpipe.astro.elements import POLES
+from odpipe.study.document import Refusal
 from odpipe.study.sections.base import (
     Body,
     Date,
@@ -99,6 +101,20 @@ class BPlaneSection(MappingSection):
         return {"body": self.body, "pole": self.pole}
 
 
+class EquatorCrossingSection(MappingSection):
+    """Errors of an Earth orbiter's first northward crossing of the equator after each time."""
+
+    frames: ClassVar[tuple[str, ...]] = ("equator_crossing",)
+
+    search: Interval = DAY
+    """How long after each time to look for it; by default a day."""
+
+    def options(self, central_body: str, network: Network) -> dict[str, Any]:
+        if central_body != "earth":
+            raise Refusal(("frame",), "this frame is for orbits about the Earth; choose another")
+        return {"search": self.search}
+
+
 class LinkLossSection(MappingSection):
     """The error of the predicted downlink frequency of an Earth orbiter, and the tracking lost."""
 
@@ -125,7 +141,13 @@ class LinkLossSection(MappingSection):
 
 SECTIONS = {
     frame: section
-    for section in (MappingSection, CenteredSection, BPlaneSection, LinkLossSection)
+    for section in (
+        MappingSection,
+        CenteredSection,
+        BPlaneSection,
+        EquatorCrossingSection,
+        LinkLossSection,
+    )
     for frame in section.frames
 }
 
