@@ -19,4 +19,6 @@ def resolve_world(
 
 def resolve_simulation(world: World, types: Iterable[str], truth: Settings) -> Settings:
     """A parameter exists once it is named, whatever its role, so that roles are cheap to sweep."""
+    if "ionosphere" in world.media:  # its column is also its effect on the values
+        types = {*types, "ionosphere_scale"}
     return {**world.tracking.settings, **world.media, "types": sorted(types), "truth": truth}

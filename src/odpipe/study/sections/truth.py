@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from odpipe.study.sections.base import Section, Seed
+from odpipe.study.sections.ionosphere import AnyIonosphere
 from odpipe.study.sections.parameters import AmountsField
 
 
@@ -23,7 +24,11 @@ class TruthSection(Section):
     """Changes to `trajectory.forces`."""
     relays: dict[Any, Any] | None = None
     """Changes to `relays`."""
+    ionosphere: AnyIonosphere | None = None
+    """An electron density, which is integrated along each leg. None by default."""
 
     def media(self) -> dict[str, Any]:
         """The models of what signals cross, as the simulation stage gets them."""
-        return {}
+        if not (own := self.ionosphere):
+            return {}
+        return {"ionosphere": {"model": own.model, "scale": own.scale, "options": own.options()}}
