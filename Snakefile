@@ -1,15 +1,11 @@
 # `snakemake --cores all [--configfile STUDY]` does the same as `odpipe run [STUDY]`.
 
-from pathlib import Path
-
 from odpipe.pipeline import workflow as odpipe
 
-# `odpipe run` starts Snakemake inside the results folder.
-RESULTS = Path("." if "odpipe_plan" in config else "results").resolve()
-TARGETS = odpipe.targets(workflow, config, RESULTS)
+RUN = odpipe.Run(workflow, config)
 
 
-workdir: RESULTS
+workdir: RUN.results
 
 
 include: "workflow/rules/stages.smk"
@@ -19,5 +15,13 @@ include: "workflow/rules/publish.smk"
 rule all:
     default_target: True
     input:
-        TARGETS,
+        RUN.targets,
     localrule: True
+
+
+onsuccess:
+    RUN.announce()
+
+
+onerror:
+    RUN.explain()

@@ -4,6 +4,8 @@ import argparse
 import json
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 from odpipe.errors import InputError, RunError
@@ -28,31 +30,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from odpipe.pipeline.published import Stamp
     from odpipe.pipeline.runner import run_studies
 
-    folders = run_studies(
+    published = run_studies(
         options.studies or [_DEFAULT_STUDY],
         options.results,
         cores=options.cores,
-        profile=options.profile,
+        profiles=options.profile,
         options=options.passed,
     )
-    if {"-n", "--dry-run", "--dryrun"} & set(options.passed):
-        return
-    for folder in folders:
-        if stamp := Stamp.read(folder):
-            for warning in stamp.warnings:
-                print(f"warning: {warning}", file=sys.stderr)
-            files = dict.fromkeys(
-                name.partition("/")[0] + "/" * ("/" in name) for name in stamp.sizes
-            )
-            print(f"Results are in {folder}: {', '.join(files)}", *stamp.summary, sep="\n  ")
+    for folder, stamp in published.items():
+        stamp.announce(folder)
 
 
 def _plan(options: argparse.Namespace) -> None:
+    from odpipe.pipeline.executors import available_cores
     from odpipe.pipeline.planner import Plan, prepare
-    from odpipe.pipeline.runner import available_cores
 
     plan = Plan(prepare([options.study]), options.results, options.cores or available_cores())
     stages = plan.stages()
@@ -121,13 +114,24 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
         return arguments, []
     passed: list[str] = []
     own, foreign = ["run"], False
-    for argument in arguments[1:]:
+    for previous, argument in pairwise(arguments):
+        if argument in ("--configfile", "--configfiles"):  # Snakemake's way to name a study
+            foreign = False
+            continue
         if argument.startswith("-"):
             name = argument.partition("=")[0]
             foreign = name not in ("--results", "--cores", "--profile", "--help", "-h")
         is_study = argument.lower().endswith((".yaml", ".yml", ".nc")) and "=" not in argument
-        (passed if foreign and not is_study else own).append(argument)
+        takes_file = previous.startswith("--") and previous.endswith(("config", "profile"))
+        (passed if foreign and (takes_file or not is_study) else own).append(argument)
     return own, passed
+
+
+def _tolerance(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (value := float(text.removesuffix("%")) / (100 if "%" in text else 1)) < 1:
+            return value
+    raise argparse.ArgumentTypeError("give a share below 1, such as 1e-9 or 2%")
 
 
 def _cores(text: str) -> int | None:
@@ -177,7 +181,12 @@ def _parser() -> argparse.ArgumentParser:
         metavar="STUDY",
         help=f"or an archive (default: {_DEFAULT_STUDY})",
     )
-    run.add_argument("--profile", help="slurm, or any Snakemake profile")
+    run.add_argument(
+        "--profile",
+        action="append",
+        default=[],
+        help="slurm, or any Snakemake profile; may be repeated",
+    )
     plan = command(_plan, "say what would be computed, and why", folder=True)
     plan.add_argument("study", nargs="?", type=Path, default=_DEFAULT_STUDY, metavar="STUDY")
     plan.add_argument("--json", action="store_true", help="print it as JSON")
@@ -209,7 +218,7 @@ def _parser() -> argparse.ArgumentParser:
     diff = command(_diff, "compare two results or archives; exit 1 if values differ")
     diff.add_argument("first", type=Path, metavar="A.nc")
     diff.add_argument("second", type=Path, metavar="B.nc")
-    diff.add_argument("--tolerance", type=float, default=0.0, help="relative (default: exact)")
+    diff.add_argument("--tolerance", type=_tolerance, default=0.0, help="relative (default: exact)")
     clean = command(_clean, "drop from the store what no published study uses", folder=True)
     clean.add_argument("-n", "--dry-run", action="store_true", help="only say what would go")
     return parser

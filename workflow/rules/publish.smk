@@ -12,6 +12,6 @@ rule publish:
         mem_mb=odpipe.resource("publish", "megabytes"),
         runtime=odpipe.resource("publish", "minutes"),
     params:
-        job=odpipe.COMMAND,
+        job=odpipe.command,
     shell:
         "{params.job} publish {wildcards.key} > {log} 2>&1"

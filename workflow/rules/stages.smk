@@ -16,7 +16,7 @@ rule trajectory:
         mem_mb=odpipe.resource("trajectory", "megabytes"),
         runtime=odpipe.resource("trajectory", "minutes"),
     params:
-        job=odpipe.COMMAND,
+        job=odpipe.command,
     shell:
         "{params.job} trajectory {wildcards.key} > {log} 2>&1"
 
@@ -35,7 +35,7 @@ rule simulation:
         mem_mb=odpipe.resource("simulation", "megabytes"),
         runtime=odpipe.resource("simulation", "minutes"),
     params:
-        job=odpipe.COMMAND,
+        job=odpipe.command,
     shell:
         "{params.job} simulation {wildcards.key} > {log} 2>&1"
 
@@ -54,7 +54,7 @@ rule solution:
         mem_mb=odpipe.resource("solution", "megabytes"),
         runtime=odpipe.resource("solution", "minutes"),
     params:
-        job=odpipe.COMMAND,
+        job=odpipe.command,
     shell:
         "{params.job} solution {wildcards.key} > {log} 2>&1"
 
@@ -73,7 +73,7 @@ rule mapping:
         mem_mb=odpipe.resource("mapping", "megabytes"),
         runtime=odpipe.resource("mapping", "minutes"),
     params:
-        job=odpipe.COMMAND,
+        job=odpipe.command,
     shell:
         "{params.job} mapping {wildcards.key} > {log} 2>&1"
 
@@ -92,6 +92,6 @@ rule analytic:
         mem_mb=odpipe.resource("analytic", "megabytes"),
         runtime=odpipe.resource("analytic", "minutes"),
     params:
-        job=odpipe.COMMAND,
+        job=odpipe.command,
     shell:
         "{params.job} analytic {wildcards.key} > {log} 2>&1"

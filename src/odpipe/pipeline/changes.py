@@ -7,54 +7,110 @@ from typing import Any
 
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
+from odpipe.formats.plain import Settings
+from odpipe.pipeline.versions import libraries_of
 from odpipe.study import units
 from odpipe.study.document import normal, parse
 
-# The first stage that a section enters. Consider sigmas and times of mappings enter later.
-_ENTERS = {"trajectory": 0, "relays": 0, "stations": 1, "tracking": 0, "truth": 0, "parameters": 0}
-_ENTERS |= {"solution": 2, "mapping": 3, "analyses": 3, "sweep": 0}
 _CHAIN = ("trajectory", "simulation", "solution", "mapping")
+# The rules that a section can give work to. Later dates need a longer trajectory.
+_REACH = {
+    **dict.fromkeys(("trajectory", "relays", "tracking", "truth", "parameters"), _CHAIN),
+    "stations": _CHAIN[1:],
+    "solution": _CHAIN[2:],
+    "mapping": ("trajectory", "mapping"),
+    "analyses": ("mapping",),
+    "analytic": ("analytic",),
+}
 
 
-def changed_settings(old: str, new: str) -> dict[str, str]:
-    """By dotted path, for two resolved studies. How a value is typed does not count."""
-    before, after = (dict(_leaves(parse(text, Path("study")), "")) for text in (old, new))
+def settings_of(study: str, file: Path = Path("study")) -> dict[str, Any]:
+    """A resolved study's values, by dotted path."""
+    return dict(_leaves(parse(study, file), ""))
+
+
+def changed_settings(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, str]:
+    """How a value is typed does not count."""
     return {
         path: f"{_shown(before.get(path))} -> {_shown(after.get(path))}"
-        for path in before | after
-        if before.get(path) != after.get(path)
-        and _meaning(before.get(path)) != _meaning(after.get(path))
+        for path in changed_entries(before, after)
+        if _meaning(before.get(path)) != _meaning(after.get(path))
     }
 
 
-def changed_entries(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
+def changed_entries(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
     return [name for name in {**old, **new} if old.get(name) != new.get(name)]
 
 
-def causes(rule: str, old: Mapping[str, Any] | None, new: Mapping[str, Any]) -> list[str]:
-    """Why a rule has work to do, from the specs of the last publishing and of this one."""
-    if old is None:
-        return ["the study has not been published here before"]
-    reached = _CHAIN[: _CHAIN.index(rule) + 1] if rule in _CHAIN else (rule,)
-    found = [
-        f"{path}: {change}"
-        for path, change in changed_settings(old["study"], new["study"]).items()
-        if _reaches(path.partition(".")[0], rule)
-    ]
-    found += [f"the contents of {name}" for name in changed_entries(old["inputs"], new["inputs"])]
-    found += [
-        f"the version of {name}" for name in changed_entries(old["packages"], new["packages"])
-    ]
-    if set(changed_entries(old["code"], new["code"])) & set(reached):
-        found.append("the code")
-    return found or ["its files are missing from the store, or damaged"]
+class Changes:
+    """From the spec of a study's last publishing to that of its next."""
+
+    def __init__(self, old: Settings | None, new: Settings) -> None:
+        self._old, self._new = old, new
+        self._before, self._after = (settings_of(spec["study"]) for spec in (old or new, new))
+        self._settings = {**self._before, **self._after}
+
+    def reaching(self, rule: str, damaged: bool) -> list[str]:
+        """Why a rule has work to do."""
+        old, new = self._old, self._new
+        found = ["a damaged file in the store"] * damaged
+        if old is None:
+            return [*found, "the study has not been published here before"]
+        for path, change in changed_settings(self._before, self._after).items():
+            if rule in self._reach(path):
+                found.append(f"{path}: {change}")
+        for name in changed_entries(old["inputs"], new["inputs"]):
+            paths = [path for path, value in self._after.items() if name in _listed(value)]
+            if name in old["inputs"] and any(rule in self._reach(path) for path in paths):
+                found.append(f"the contents of {name}")
+        stages = list(_CHAIN[: _CHAIN.index(rule) + 1] if rule in _CHAIN else [rule])
+        stages += ["floor"] * (rule == "mapping" and bool(new["floors"]))
+        libraries = {name for stage in stages for name in libraries_of(stage)}
+        upgrades = [
+            f"the version of {name}: {old['packages'].get(name)} -> {new['packages'].get(name)}"
+            for name in changed_entries(old["packages"], new["packages"])
+            if name in libraries
+        ]
+        changed = [one for one in changed_entries(old["code"], new["code"]) if one in stages]
+        found += (
+            upgrades or [f"the code of the {one} stage" for one in stages if one in changed][:1]
+        )
+        return found or ["its files are missing from the store"]
+
+    def _reach(self, path: str) -> set[str]:
+        section, *keys = path.split(".")
+        if section == "sweep":
+            return {rule for swept in self._swept(path) for rule in self._reach(swept)}
+        draws = any(key.startswith("truth.draw") for key in self._settings)
+        if section == "parameters" and keys[1:] and not draws:
+            role = f"parameters.{keys[0]}.role"
+            roles = {normal(one.get(role, "")) for one in (self._before, self._after)}
+            if keys[1] in ("sigma", "correlation_time") and roles == {"consider"}:
+                return {"mapping"}
+            if keys[1].endswith("sigma") or self._lists(keys[0]):
+                return set(_CHAIN[2:])
+        return set(_REACH.get(section, ()))
+
+    def _lists(self, parameter: str) -> bool:
+        """Whether both studies have it, and of one type, so that its partials are stored."""
+        own = f"parameters.{parameter}."
+        both = self._before, self._after
+        same = self._before.get(own + "type") == self._after.get(own + "type")
+        return same and all(any(path.startswith(own) for path in one) for one in both)
+
+    def _swept(self, path: str) -> list[str]:
+        """The settings on which a path within the sweep acts."""
+        keys = path.split(".")
+        if keys[2:3] == ["cases"]:
+            sections = [k for k in range(4, len(keys)) if keys[k] in _REACH]
+            return [".".join(keys[sections[0] :])] if sections else list(_REACH)
+        own = ".".join([*keys[:2], "set"])
+        paths = [*_listed(self._before.get(own)), *_listed(self._after.get(own))]
+        return [] if keys[2:] == ["label"] else [normal(one) for one in paths if one]
 
 
-def _reaches(section: str, rule: str) -> bool:
-    if rule == "analytic":
-        return section in ("analytic", "sweep")
-    further = section == "mapping" and rule == "trajectory"  # a later time needs a longer path
-    return further or _ENTERS.get(section, len(_CHAIN)) <= _CHAIN.index(rule)
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _leaves(tree: Any, path: str) -> Iterator[tuple[str, Any]]:
@@ -62,9 +118,14 @@ def _leaves(tree: Any, path: str) -> Iterator[tuple[str, Any]]:
         tree = dict(enumerate(tree))
     if isinstance(tree, dict) and tree:
         for key, value in tree.items():
-            yield from _leaves(value, f"{path}.{key}" if path else normal(key))
+            yield from _leaves(value, f"{path}.{_key(key, path)}" if path else normal(key))
     else:
         yield path, tree
+
+
+def _key(key: Any, path: str) -> str:
+    """The names of a sweep's cases are labels, and other keys may be typed in many ways."""
+    return str(key) if path.endswith(".cases") else normal(key)
 
 
 def _meaning(value: Any) -> Any:

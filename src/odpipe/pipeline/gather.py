@@ -105,6 +105,8 @@ def gather(name: str, grid: Grid, parts: Sequence[xr.Dataset], time_scale: str) 
         variables[key] = grid.spread(array, inner, examples[key].attrs)
     variables["status"].encoding["dtype"] = "S1"  # a million empty strings are large in HDF5
     attributes = {key: value for part in parts for key, value in part.attrs.items() if value}
+    if assumed := dict.fromkeys(filter(None, (part.attrs.get("assumptions") for part in parts))):
+        attributes["assumptions"] = "\n".join(assumed)
     return xr.Dataset(
         variables, coordinates, {k: v for k, v in attributes.items() if k not in ("spec", "stage")}
     )

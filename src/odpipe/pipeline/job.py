@@ -10,33 +10,39 @@ os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 import json  # noqa: E402
 import sys  # noqa: E402
 import traceback  # noqa: E402
+from contextlib import suppress  # noqa: E402
 from pathlib import Path  # noqa: E402
 
 from odpipe.errors import InputError  # noqa: E402
 from odpipe.formats.atomic import write_text  # noqa: E402
 from odpipe.pipeline.store import Store  # noqa: E402
 from odpipe.pipeline.tasks import Worker  # noqa: E402
+from odpipe.pipeline.versions import require_version  # noqa: E402
 
 
 def main(rule: str, key: str) -> int:
     store, job = Store(Path()), f"jobs/{rule}/{key}"
-    worker = Worker(store)
+    worker, spec = Worker(store), store.read_spec(job)
     store.path(job, ".failed").unlink(missing_ok=True)
-    for task in store.read_spec(job)["tasks"]:
-        print(f"{task['name']}: {task['label']}", flush=True)
-        try:
+    task = spec["tasks"][0]
+    try:
+        for stage, planned in spec["code"].items():
+            require_version(stage, planned)
+        for task in spec["tasks"]:
+            print(f"{task['name']}: {task['label']}", flush=True)
             worker.run(task["name"])
-        except Exception as error:
-            traceback.print_exc()
-            failure = {"case": task["label"], "error": str(error) or type(error).__name__}
-            failure["bad_input"] = isinstance(error, InputError)
+        write_text(store.path(job, ".done"), "")
+    except Exception as error:
+        failure = {"case": task["label"], "error": str(error) or type(error).__name__}
+        failure["bad_input"] = isinstance(error, InputError)
+        with suppress(OSError):  # the disk may be full
             write_text(store.path(job, ".failed"), json.dumps(failure))
-            return 1
-    write_text(store.path(job, ".done"), "")
+            traceback.print_exception(error)
+        return 1
     return 0
 
 
 if __name__ == "__main__":
-    code = main(*sys.argv[1:])
-    sys.stdout.flush()
-    os._exit(code)  # every file is closed, and unloading the libraries would take a fifth of a job
+    sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
+    # Every file is closed by then, and unloading the libraries would take a fifth of a job.
+    os._exit(main(*sys.argv[1:]))

@@ -75,7 +75,7 @@ class Ledger:
             by_family[case.family.key].append(number)
         starts = np.searchsorted(rows, np.arange(len(cases.values) + 1))
         places = cases.first_places()
-        names: dict[str, int] = {}
+        parts: list[tuple[str, IntArray]] = []
         cells = np.empty((3, len(pairs)), dtype=np.int32)
         for numbers in by_family.values():
             chosen = np.concatenate([np.arange(starts[k], starts[k + 1]) for k in numbers])
@@ -88,9 +88,12 @@ class Ledger:
                 labels,
             )
             for task, hit, row, column in found:
-                cells[0, chosen[hit]] = names.setdefault(task, len(names))
+                parts.append((task, chosen[hit]))
                 cells[1:, chosen[hit]] = row, column
-        return Placement(list(names), cells[:, inverse.reshape(codes.shape)])
+        parts.sort(key=lambda part: part[1][0])  # the sweep's order, whatever the store's history
+        for number, (_, own) in enumerate(parts):
+            cells[0, own] = number
+        return Placement([task for task, _ in parts], cells[:, inverse.reshape(codes.shape)])
 
     def count(self, rule: str) -> int:
         """How many distinct cases of a rule have been asked for."""
@@ -145,7 +148,8 @@ class Ledger:
                 missing = missing[~hit]
 
         for held in self._holdings(family):
-            claim(held)
+            if len(missing):
+                claim(held)
         for own_rows, own_columns in list(_rectangles(rows[missing], columns[missing])):
             for some_rows, some_columns in _cut(family, own_rows, own_columns):
                 chosen = variants and {variant_names[k]: variants[k] for k in some_columns}

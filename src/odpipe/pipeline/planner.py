@@ -1,16 +1,17 @@
 """From studies to jobs: only what the store lacks is planned."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from odpipe.errors import InputError
+from odpipe.errors import InputError, RunError
 from odpipe.formats.plain import Settings, digest
-from odpipe.pipeline.changes import causes
+from odpipe.pipeline.changes import Changes
 from odpipe.pipeline.ledger import Ledger, Task
-from odpipe.pipeline.packing import Job, pack
+from odpipe.pipeline.packing import LOCAL, Grain, Job, pack
 from odpipe.pipeline.published import Stamp
 from odpipe.pipeline.store import RULES, Store
 from odpipe.pipeline.versions import package_versions, stage_versions
@@ -56,40 +57,49 @@ def _open(path: Path) -> Study:
 class Plan:
     """The jobs that bring a results folder up to date with some studies."""
 
-    def __init__(self, studies: Sequence[Prepared], results: Path, slots: int) -> None:
+    def __init__(
+        self, studies: Sequence[Prepared], results: Path, slots: int, grain: Grain = LOCAL
+    ) -> None:
         self.store, self._studies = Store(results), studies
         self._ledger = Ledger(self.store)
         self._specs = [self._publishing_spec(one) for one in studies]
-        self._tasks = [*self._ledger.tasks.values()]
-        self._tasks += [task for spec in self._specs if (task := self._publishing_task(spec))]
-        self.jobs: list[Job] = pack(self._tasks, slots)
+        self._folders = {f"publish/{digest(spec)}": results / spec["name"] for spec in self._specs}
+        publishing = map(self._publishing_task, studies, self._specs, self._folders)
+        self._tasks = [*self._ledger.tasks.values(), *filter(None, publishing)]
+        self.jobs: list[Job] = pack(self._tasks, slots, grain)
 
     def write(self) -> None:
         """Put the specs in the store. The jobs read nothing else, so the study may then change."""
+        store = self.store
         for prepared in self._studies:
             for file in prepared.study.inputs.files.values():
-                self.store.keep_input(file.data)
+                store.keep_input(file.data)
         for task in self._tasks:
-            self.store.path(task.name, ".ok").unlink(missing_ok=True)
-            self.store.write_spec(task.name, task.spec)
+            store.path(task.name, ".ok").unlink(missing_ok=True)
+            store.write_spec(task.name, task.spec)
         for job in self.jobs:
-            self.store.write_spec(job.name, job.spec)
-            for suffix in (".done", ".failed"):
-                self.store.path(job.name, suffix).unlink(missing_ok=True)
+            store.write_spec(job.name, job.spec)
+            for trace in (store.path(job.name, ".done"), store.path(job.name, ".failed")):
+                trace.unlink(missing_ok=True)
+            store.log(job.name).unlink(missing_ok=True)
+        store.want([task.name for task in self._tasks if task.name in self._folders])
 
     def stages(self) -> dict[str, dict[str, Any]]:
         """For each rule: its cases, how many it will compute, in how many jobs, and why."""
+        changes = [(Changes(self._last_published(s["name"]), s), s["used"]) for s in self._specs]
         stages = {}
         for rule in RULES:
-            tasks = [task for task in self._tasks if task.name.startswith(f"{rule}/")]
+            tasks = {t.name: t for t in self._tasks if t.name.startswith(f"{rule}/")}
+            damaged = any(name.startswith(f"{rule}/") for name in self.store.damaged)
             why = [
                 cause
-                for spec in (self._specs if tasks else ())
-                for cause in causes(rule, self._last_published(spec["name"]), spec)
+                for own, used in changes
+                if not tasks.keys().isdisjoint(used)
+                for cause in own.reaching(rule, damaged)
             ]
             stages[rule] = {
                 "cases": self._ledger.count(rule),
-                "to_compute": sum(task.cases for task in tasks),
+                "to_compute": sum(task.cases for task in tasks.values()),
                 "jobs": sum(job.rule == rule for job in self.jobs),
                 "why": list(dict.fromkeys(why)),
             }
@@ -98,6 +108,11 @@ class Plan:
     @property
     def publishes(self) -> bool:
         return any(job.rule == "publish" for job in self.jobs)
+
+    def published(self) -> dict[Path, Stamp]:
+        """The folders that by now hold what was planned."""
+        stamps = {task: Stamp.read(folder) for task, folder in self._folders.items()}
+        return {self._folders[task]: s for task, s in stamps.items() if s and s.task == task}
 
     def _publishing_spec(self, prepared: Prepared) -> Settings:
         study, contents, ledger = prepared.study, prepared.contents, self._ledger
@@ -134,14 +149,35 @@ class Plan:
             "used": sorted(ledger.used),
         }
 
-    def _publishing_task(self, spec: Settings) -> Task | None:
-        folder, needs = self.store.results / spec["name"], set(spec["used"])
-        name, stamp = f"publish/{digest(spec)}", Stamp.read(folder)
-        current = stamp and stamp.task == name and stamp.is_whole(folder)
-        if current and self._last_published(spec["name"]) and not needs & self._ledger.tasks.keys():
+    def _publishing_task(self, prepared: Prepared, spec: Settings, name: str) -> Task | None:
+        folder, needs = self._folders[name], set(spec["used"])
+        if self._is_current(name) and needs.isdisjoint(self._ledger.tasks):
             return None
-        cells = sum(group["cells"].size / 3 for _, group in spec["groups"])
-        return Task(name, spec, needs, 1, 4 + cells * 3e-5, 200 + cells * 5e-3, spec["name"])
+        source = prepared.study.file
+        if (folder / "results.nc").exists() and (folder / "results.nc").samefile(source):
+            raise InputError(
+                f"{source}: repeating it here would overwrite it; give another folder in --results"
+            )
+        lengths = {axis.name: len(axis.coordinate) for axis in prepared.study.axes}
+        cases, megabytes = 0, 0.0
+        for group in prepared.contents.groups.values():
+            count = math.prod(lengths[name] for name in group.dimensions)
+            cases += count
+            megabytes += count * max(one.family.cost.megabytes for one in group.wanted.cases.values)
+        if (solutions := prepared.contents.solutions) and spec["has_residuals"]:
+            count = math.prod(lengths[name] for name in solutions.dimensions)
+            megabytes += count * max(c.family.cost.megabytes for c in solutions.wanted.cases.values)
+        seconds = 4 + cases * 1e-5 + len(needs) * 0.01
+        return Task(name, spec, needs, 1, seconds, 200 + 1.5 * megabytes, spec["name"])
+
+    def _is_current(self, task: str) -> bool:
+        folder = self._folders[task]
+        stamp = Stamp.read(folder)
+        try:
+            self.store.read_spec(task)  # `clean`, `export` and `archive` need it, with its arrays
+        except (OSError, ValueError, RunError):
+            return False
+        return stamp is not None and stamp.task == task and stamp.is_whole(folder)
 
     def _last_published(self, name: str) -> Settings | None:
         stamp = Stamp.read(self.store.results / name)

@@ -1,18 +1,23 @@
 """Publishing: a study's cases from the store, as `results.nc` and all that people read."""
 
 import json
+import os
 import shutil
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import xarray as xr
 
+from odpipe.errors import RunError
 from odpipe.formats import netcdf, plain
+from odpipe.formats.atomic import replacing
 from odpipe.formats.plain import Settings
 from odpipe.pipeline.gather import Grid, axis_coordinates, gather
-from odpipe.pipeline.published import Stamp
+from odpipe.pipeline.published import STAMP_FILE, Stamp
 from odpipe.pipeline.residuals import gather_residuals, samples_of
 from odpipe.pipeline.store import Store
 from odpipe.report.expectations import Check, judge
@@ -25,14 +30,15 @@ def publish(store: Store, task: str) -> None:
     spec = store.read_spec(task)
     results, samples = _assemble(store, spec)
     checks = judge(results)
-    draft = store.path(task, ".draft")
-    shutil.rmtree(draft, ignore_errors=True)
+    draft = store.path(task, f".{os.urandom(4).hex()}.draft")
     try:
         netcdf.write(results, draft / "results.nc")
         write_report(results, checks, spec["figures"], samples, draft)
         files = sorted(file for file in draft.rglob("*") if file.is_file())
         sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
         stamp = Stamp(task, sizes, _summary(checks), _warnings(results, checks))
+        if not store.wants(task):
+            raise RunError("a later run has taken the place of this one")
         _install(draft, store.results / spec["name"], stamp)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
@@ -43,7 +49,7 @@ def _assemble(store: Store, spec: Settings) -> tuple[xr.DataTree, xr.Dataset | N
     axes = axis_coordinates(spec["axes"])
 
     def read(task: str) -> xr.Dataset:
-        return netcdf.read_dataset(store.path(task, ".nc"))
+        return netcdf.read_dataset(store.verified(task))
 
     def group(name: str, placed: Settings) -> xr.Dataset:
         return gather(
@@ -51,9 +57,8 @@ def _assemble(store: Store, spec: Settings) -> tuple[xr.DataTree, xr.Dataset | N
         )
 
     @cache
-    def simulated(task: str) -> tuple[xr.Dataset | None, str]:
-        simulation = read(task)
-        return samples_of(simulation), simulation.attrs.get("assumptions", "")
+    def samples(task: str) -> xr.Dataset | None:
+        return samples_of(read(task))
 
     groups = {name: group(name, placed) for name, placed in spec["groups"]}
     assumed = [dataset.attrs.pop("assumptions", "") for dataset in groups.values()]
@@ -79,15 +84,19 @@ def _assemble(store: Store, spec: Settings) -> tuple[xr.DataTree, xr.Dataset | N
             store.read_spec(task, arrays=False)["inputs"]["simulation"]
             for task in solutions["tasks"]
         ]
-        first = simulated(sources[grid.task[0]])[0]
-        assumed += [simulated(source)[1] for source in sources]
+        first = samples(sources[grid.task[0]])
+        assumed += [
+            netcdf.read_attributes(store.verified(source)).get("assumptions", "")
+            for source in dict.fromkeys(sources)
+        ]
         if spec["has_residuals"]:
-            tables = [simulated(source)[0] for source in sources]
+            tables = list(map(samples, sources))
             by_set = gather_residuals(grid, list(map(read, solutions["tasks"])), tables)
             groups |= {f"residuals/{name}": dataset for name, dataset in by_set.items()}
     attributes = {
         "Conventions": "CF-1.11",
         "format_version": netcdf.FORMAT_VERSION,
+        "source": f"odpipe {spec['packages']['odpipe']}",
         "name": spec["name"],
         "title": spec["title"] or spec["name"],
         "description": spec["description"],
@@ -96,24 +105,28 @@ def _assemble(store: Store, spec: Settings) -> tuple[xr.DataTree, xr.Dataset | N
         "versions": json.dumps(spec["packages"]),
         "code_digests": json.dumps(spec["code"]),
         "expectations": plain.dumps(spec["expectations"]),
-        "assumptions": "\n".join(dict.fromkeys(filter(None, assumed))),
+        "assumptions": "\n".join(dict.fromkeys(filter(None, "\n".join(assumed).split("\n")))),
     }
+    for dataset in groups.values():
+        for dim in dataset.indexes:  # CF allows a dimension's coordinate no missing values
+            dataset.variables[dim].encoding["_FillValue"] = None
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}), first
 
 
 def _install(draft: Path, folder: Path, stamp: Stamp) -> None:
     """Move the new files in, and remove what was published before. Users' own files stay."""
-    previous = Stamp.read(folder)
-    for name in stamp.sizes:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    if previous:  # should this be cut short, the folder no longer passes for the earlier study
-        Stamp("", previous.sizes, [], []).write(folder)
-    for name in stamp.sizes:
-        shutil.move(draft / name, folder / name)
-    for name in previous.sizes.keys() - stamp.sizes.keys() if previous else ():
-        if ".." not in Path(name).parts and not Path(name).is_absolute():
-            (folder / name).unlink(missing_ok=True)
-    stamp.write(folder)
+    previous = stamp_before.sizes if (stamp_before := Stamp.read(folder)) else {}
+    stamp.write(draft)
+    with replacing(folder / STAMP_FILE) as last, ExitStack() as renames:
+        # All that needs room on the disk comes first. The store may be on another one.
+        shutil.move(draft / STAMP_FILE, last)
+        for name in stamp.sizes:
+            shutil.move(draft / name, renames.enter_context(replacing(folder / name)))
+        # Should the renaming be cut short, the folder passes for neither study.
+        replace(stamp, task="", sizes=previous | stamp.sizes).write(folder)
+        for name in previous.keys() - stamp.sizes.keys():
+            if ".." not in Path(name).parts and not Path(name).is_absolute():
+                (folder / name).unlink(missing_ok=True)
 
 
 def _summary(checks: Sequence[Check]) -> list[str]:

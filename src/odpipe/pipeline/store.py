@@ -5,7 +5,8 @@
     <rule>/<task>.ok     their size and checksum, written last
     arrays/, inputs/     large values that specs name, and the study's files, by their digests
     jobs/<rule>/<job>.*  the tasks that one process runs, and whether it is done or has failed
-    logs/
+    logs/<rule>/<job>.log
+    publish/wanted.json  what the latest run means to publish
 
 A task is known by its path from the store without a suffix, which starts with its family's key.
 """
@@ -15,6 +16,7 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,7 @@ from odpipe.formats.atomic import replacing, write_text
 from odpipe.formats.plain import Settings
 
 RULES = ("trajectory", "simulation", "solution", "mapping", "analytic")
+_WANTED = "publish/wanted"
 
 
 def rule_of(stage: str) -> str:
@@ -37,6 +40,7 @@ class Store:
     def __init__(self, results: Path) -> None:
         self.results = results
         self.root = results / "store"
+        self.damaged: set[str] = set()  # tasks that `finished` has passed over
         self._listings: dict[str, dict[str, list[str]]] = {}
 
     def path(self, name: str, suffix: str) -> Path:
@@ -50,13 +54,31 @@ class Store:
         text = self.path(name, ".json").read_text(encoding="utf-8")
         return plain.loads(text, self._find_array if arrays else str)
 
-    def keep_input(self, data: bytes) -> str:
+    def log(self, job: str) -> Path:
+        return self.path(job.replace("jobs/", "logs/", 1), ".log")
+
+    def keep_input(self, data: bytes) -> None:
         digest = hashlib.sha256(data).hexdigest()
-        path = self.path(f"inputs/{digest}", "")
-        if not path.is_file() or path.stat().st_size != len(data):
-            with replacing(path) as temporary:
+        if self.find_input(digest) is None:
+            with replacing(self.path(f"inputs/{digest}", "")) as temporary:
                 temporary.write_bytes(data)
-        return digest
+
+    def find_input(self, digest: str) -> bytes | None:
+        with suppress(OSError):
+            data = self.path(f"inputs/{digest}", "").read_bytes()
+            if hashlib.sha256(data).hexdigest() == digest:
+                return data
+        return None
+
+    def want(self, tasks: list[str]) -> None:
+        """Let only these tasks publish: a cluster may still hold jobs of a run that was killed."""
+        if tasks:
+            self.write_spec(_WANTED, {"tasks": tasks})
+        else:
+            self.path(_WANTED, ".json").unlink(missing_ok=True)
+
+    def wants(self, task: str) -> bool:
+        return self.path(_WANTED, ".json").exists() and task in self.read_spec(_WANTED)["tasks"]
 
     def seal(self, task: str) -> None:
         """Record that a task's results are whole."""
@@ -69,22 +91,35 @@ class Store:
         }
         write_text(self.path(task, ".ok"), json.dumps(receipt))
 
+    def is_sealed(self, task: str) -> bool:
+        return self.path(task, ".ok").exists()
+
+    def verified(self, task: str) -> Path:
+        """A task's results, checked in full. The planner trusts a file's size and time."""
+        if self.is_sealed(task) and not self._is_intact(task, trusting=False):
+            self.path(task, ".ok").unlink(missing_ok=True)
+            raise RunError(f"{self.path(task, '.nc')} is damaged; run again to restore it")
+        return self.path(task, ".nc")
+
     def finished(self, rule: str, family: str) -> Iterator[tuple[str, Settings]]:
         """The family's tasks whose results are still as they were sealed, with their specs."""
         for task in self._listing(rule)[family]:
-            try:
-                receipt, file = (
-                    json.loads(self.path(task, ".ok").read_bytes()),
-                    self.path(task, ".nc"),
-                )
-                status = file.stat()
-                untouched = status.st_mtime_ns == receipt["modified"]
-                if status.st_size == receipt["size"] and (
-                    untouched or _checksum(file) == receipt["sha256"]
-                ):
+            with suppress(OSError, ValueError):
+                if self._is_intact(task, trusting=True):
                     yield task, self.read_spec(task, arrays=False)
-            except (OSError, ValueError):
-                continue
+                    continue
+            self.damaged.add(task)
+
+    def _is_intact(self, task: str, trusting: bool) -> bool:
+        file = self.path(task, ".nc")
+        try:
+            receipt, status = json.loads(self.path(task, ".ok").read_bytes()), file.stat()
+            untouched = trusting and status.st_mtime_ns == receipt["modified"]
+            return status.st_size == receipt["size"] and (
+                untouched or _checksum(file) == receipt["sha256"]
+            )
+        except (OSError, ValueError, LookupError, TypeError):
+            return False
 
     def _listing(self, rule: str) -> dict[str, list[str]]:
         if rule not in self._listings:

@@ -16,12 +16,12 @@ from odpipe.stages.datasets import text
 class Worker:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._read = lru_cache(maxsize=6)(lambda task: netcdf.read_dataset(store.path(task, ".nc")))
+        self._read = lru_cache(maxsize=6)(lambda task: netcdf.read_dataset(store.verified(task)))
 
     def run(self, task: str) -> None:
         if task.startswith("publish/"):
             import_module("odpipe.pipeline.publish").publish(self._store, task)
-        elif not self._store.path(task, ".ok").exists():  # an earlier attempt may have got this far
+        elif not self._store.is_sealed(task):  # an earlier attempt may have got this far
             netcdf.write(self._compute(task), self._store.path(task, ".nc"))
             self._store.seal(task)
 

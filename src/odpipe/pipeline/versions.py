@@ -3,10 +3,11 @@
 import hashlib
 import re
 from functools import cache
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 
 import odpipe
+from odpipe.errors import RunError
 
 _PACKAGE = Path(odpipe.__file__).parent
 _IMPORT = re.compile(r"^\s*from odpipe\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -17,13 +18,28 @@ _MODULES = {
     "analytic": "stages.analytic",
     "publish": "pipeline.publish",
 }
+_installed = cache(metadata.version)
 _LIBRARIES = {"simulation": ("PyIRI",), "publish": ("xarray", "matplotlib")}
 
 
 @cache
 def package_versions() -> dict[str, str]:
     names = ("odpipe", *_COMPUTING, *(name for names in _LIBRARIES.values() for name in names))
-    return {name: metadata.version(name) for name in names}
+    return {name: _installed(name) for name in names}
+
+
+def libraries_of(stage: str) -> tuple[str, ...]:
+    return (*_COMPUTING, *_LIBRARIES.get(stage, ()))
+
+
+def require_version(stage: str, planned: str) -> None:
+    """Load a stage's code, and refuse it unless it is the code that the keys were made with."""
+    import_module(f"odpipe.{_MODULES[stage]}")
+    if _version(stage) != planned:
+        raise RunError(
+            "odpipe or a package under it has changed since the run was planned, or differs on "
+            "this machine; run again"
+        )
 
 
 @cache
@@ -32,16 +48,14 @@ def stage_versions() -> dict[str, str]:
 
     So a change to the report recomputes no stage, and one to the mapping no solution.
     """
-    versions = {}
-    for stage, module in _MODULES.items():
-        digest = hashlib.sha256()
-        files = _reachable(module) | (_templates() if stage == "publish" else set())
-        for file in sorted(files):
-            digest.update(_source(file).encode())
-        for name in (*_COMPUTING, *_LIBRARIES.get(stage, ())):
-            digest.update(package_versions()[name].encode())
-        versions[stage] = digest.hexdigest()[:16]
-    return versions
+    return {stage: _version(stage) for stage in _MODULES}
+
+
+def _version(stage: str) -> str:
+    files = _reachable(_MODULES[stage]) | (_templates() if stage == "publish" else set())
+    files.add(_PACKAGE / "pipeline" / "tasks.py")  # which hands each stage its arguments
+    parts = [*map(_source, sorted(files)), *map(_installed, libraries_of(stage))]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
 
 def _templates() -> set[Path]:
