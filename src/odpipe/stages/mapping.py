@@ -168,8 +168,7 @@ class _View:
 def _times(settings: Settings, trajectory: Trajectory) -> FloatArray:
     if "encounter" in settings:
         return np.array([closest_approach(trajectory, settings["encounter"]) + settings["after"]])
-    timeline = trajectory.timeline
-    return timeline.from_tdb((settings["start"] - timeline.epoch) + np.array(settings["times"]))
+    return np.array(settings["times"])
 
 
 def _correlated(layout: Layout, correlation_times: Mapping[str, float]) -> Layout:

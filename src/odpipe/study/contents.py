@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from odpipe.analytic import MODELS
+from odpipe.analytic import results_of
 from odpipe.estimation.frames import FRAMES
 from odpipe.formats.plain import Settings
 from odpipe.study import limits
@@ -96,16 +96,19 @@ def _default_mapping(study: Study, flow: Flow) -> Varied[Checked]:
 def _analytic(
     study: Study, name: str, sections: Varied[Checked], versions: Mapping[str, str]
 ) -> tuple[Group, dict[str, str] | None]:
-    families: dict[str, Family] = {}
+    families: dict[tuple[str, ...], Family] = {}
+    variables: dict[str, str] = {}
 
     def case(settings: dict[str, object]) -> Case:
         model = str(settings.pop("model"))
-        if model not in families:
-            families[model] = Family("analytic", versions["analytic"], {"model": model}, Cost(3e-3))
-        return Case(families[model], settings)
+        results = {quantity.name: quantity.unit for quantity in results_of(model, settings)}
+        if (kind := (model, *results)) not in families:  # a batch's cases have the same results
+            shared = {"model": model, "results": list(results)}
+            families[kind] = Family("analytic", versions["analytic"], shared, Cost(3e-3))
+            variables.update(results)
+        return Case(families[kind], settings)
 
     cases = vary(case, study.derive(lambda own: own.settings(), sections), key=lambda one: one.key)
-    variables = {q.name: q.unit for model in families for q in MODELS[model][1]}
     return Group(Wanted(cases), _dimensions(study, [], ("analytic", name))), variables
 
 

@@ -1,10 +1,10 @@
 """The settings of the mapping stage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from odpipe.astro.constants import DAY
 from odpipe.astro.ephemeris import LAST_EPOCH
-from odpipe.astro.time import Epoch
+from odpipe.astro.time import Epoch, Timeline
 from odpipe.formats.plain import Settings
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
@@ -59,27 +59,34 @@ def resolve_mapping(
     events = orbit.events | world.tracking.events
     if data_span is not None and "data_end" in events:
         events["data_end"] = min(events["data_end"], events["data_start"] + data_span)
-    first, elapsed = _times(section.times or [Moment("epoch")], events, (*path, "times"))
-    base = first.resolve(events, (*path, "times")) + section.after
-    reach = tuple(covered(base, end, (*path, "times")) for end in (min(elapsed), max(elapsed)))
-    return Output({**settings, "start": base, "times": elapsed}, reach, first.scale or "UTC")
+    given, where = section.times or [Moment("epoch")], (*path, "times")
+    times = [time + section.after for time in _times(given, events, orbit.timeline, where)]
+    ends = min(times), max(times) + options.get("search", 0.0)  # a frame may look ahead
+    reach = tuple(covered(orbit.epoch, end, where) for end in ends)
+    first = given[0] if isinstance(given, list) else given.start
+    return Output({**settings, "times": times}, reach, first.scale or "UTC")
 
 
 def _times(
-    times: TimeRangeSection | list[Moment], events: dict[str, Epoch], path: KeyPath
-) -> tuple[Moment, list[float]]:
-    """The first, and the seconds from it to each."""
+    times: TimeRangeSection | list[Moment],
+    events: dict[str, Epoch],
+    timeline: Timeline,
+    path: KeyPath,
+) -> list[float]:
+    """On the orbit's own timeline, so that `epoch + 7 d` is seven days of its time scale."""
+
+    def seconds(moment: Moment, key: str | int) -> float:
+        event = replace(moment, offset=0.0).resolve(events, (*path, key))
+        return timeline.seconds(event) + moment.offset
+
     if isinstance(times, list):
-        dates = [moment.resolve(events, (*path, k)) for k, moment in enumerate(times)]
-        return times[0], [date - dates[0] for date in dates]
-    start = times.start.resolve(events, (*path, "start"))
-    span = times.stop.resolve(events, (*path, "stop")) - start if times.stop else times.duration
+        return [seconds(moment, k) for k, moment in enumerate(times)]
+    start = seconds(times.start, "start")
+    span = seconds(times.stop, "stop") - start if times.stop else times.duration
     if span is None or span < 0:
-        raise Refusal((*path, "stop"), f"it must come after the start, {start}")
+        raise Refusal((*path, "stop"), "it must come after the start")
     count = int((span + min(5e-3, times.interval / 2)) / times.interval) + 1
     if count > limits.MAPPING_TIMES:
-        raise Refusal(
-            path,
-            f"{count:,} times pass the limit of {limits.MAPPING_TIMES:,}; lengthen the interval",
-        )
-    return times.start, [k * times.interval for k in range(count)]
+        limit = f"{limits.MAPPING_TIMES:,}"
+        raise Refusal(path, f"{count:,} times pass the limit of {limit}; lengthen the interval")
+    return [start + k * times.interval for k in range(count)]
