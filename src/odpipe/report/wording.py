@@ -64,7 +64,8 @@ def unit_for(array: xr.DataArray, values: ArrayLike | None = None) -> Unit:
 
 
 def amount(array: xr.DataArray) -> str:
-    return unit_for(array).amount(float(array))
+    whole = array.dtype.kind in "iu"
+    return number(int(array)) if whole else unit_for(array).amount(float(array))
 
 
 def typeset(unit: str) -> str:
@@ -80,6 +81,8 @@ def number(value: float, digits: int = 3) -> str:
     """To so many significant digits, with an exponent only where it saves many zeros."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if isinstance(value, int | np.integer):
+        return f"{value:,}".replace("-", "−")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if value == 0:
         return "0"

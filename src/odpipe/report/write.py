@@ -1,16 +1,21 @@
 """Everything that is published beside `results.nc`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import xarray as xr
 
 from odpipe.errors import InputError
 from odpipe.formats.plain import Settings
+from odpipe.report.cases import groups_of, sweep_of
 from odpipe.report.expectations import Check
-from odpipe.report.figures import KINDS
-from odpipe.report.figures.canvas import house_style
+from odpipe.report.figures import KINDS, tracking
+from odpipe.report.figures.canvas import Canvas, house_style
+from odpipe.report.figures.defaults import default_figures
+from odpipe.report.page import Shown, write_page
 from odpipe.report.summary import write_summary
+
+_MOST_RESIDUAL_SETS = 6
 
 
 def write_report(
@@ -24,10 +29,34 @@ def write_report(
     tracking, as `pipeline.residuals.samples_of` gives it."""
     write_summary(results, folder / "summary.csv")
     (folder / "figures").mkdir(exist_ok=True)
+    shown: list[Shown] = []
     with house_style():
-        for figure in figures:
-            try:
-                canvas = KINDS[figure["kind"]](results, figure)
-            except InputError as error:
-                raise InputError(f"figures.{figure['name']}: {error}") from None
-            canvas.save(figure["title"], folder / "figures" / figure["name"])
+        for figure, canvas in _drawn(results, figures, samples):
+            name = figure["name"]
+            while name.casefold() in (one.name.casefold() for one in shown):
+                name += "-2"  # the study's own figures come first, and keep their names
+            picture = canvas.save(figure["title"], folder / "figures" / name)
+            shown.append(Shown(name, figure["kind"], figure["title"], figure["caption"], picture))
+    write_page(results, checks, shown, samples, folder / "report.html")
+
+
+def _drawn(
+    results: xr.DataTree, figures: Sequence[Settings], samples: xr.Dataset | None
+) -> Iterator[tuple[Settings, Canvas]]:
+    for figure in [*figures, *default_figures(results, figures)]:
+        try:
+            yield figure, KINDS[figure["kind"]](results, figure)
+        except InputError as error:
+            raise InputError(f"figures.{figure['name']}: {error}") from None
+    if samples is not None and samples["elevation"].count():
+        canvas = tracking.passes(samples)
+        canvas.case = "the first case of the sweep" if sweep_of(results) else ""
+        caption = "All that was scheduled, before any elevation cutoff. A mark tops each pass."
+        yield _fixed("passes", "Passes and their elevations", caption), canvas
+    if sets := list(groups_of(results, "residuals"))[:_MOST_RESIDUAL_SETS]:
+        caption = "Observed minus computed. Samples that were not used may lie off the scale."
+        yield _fixed("residuals", "Residuals", caption), tracking.residuals(results, sets)
+
+
+def _fixed(kind: str, title: str, caption: str) -> Settings:
+    return {"name": kind, "kind": kind, "title": title, "caption": caption}

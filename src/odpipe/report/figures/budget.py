@@ -5,6 +5,7 @@ import xarray as xr
 
 from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
+from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import MUTED, Canvas
 from odpipe.report.figures.series import Picked
 from odpipe.report.wording import number, value_text
@@ -29,7 +30,7 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
             colours = [MUTED if sets == 1 else colour, *[colour] * (len(rows) - 1)]
             middles = rows + 0.76 * ((k + 0.5) / sets - 0.5)
             bars = panel.barh(middles, np.nan_to_num(values[:, k]), 0.72 / sets, color=colours)
-            texts = list(map(number, values[:, k]))
+            texts = [_beside(value, values[0, k]) for value in values[:, k]]
             panel.bar_label(bars, texts, padding=3, size=8.5, in_layout=False)
             if series.label:
                 canvas.legend.setdefault(series.label, bars[0])
@@ -42,9 +43,14 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         if not np.isfinite(values).any():
             drawing.say_empty(panel)
         elif "x" in figure["log"]:
-            drawing.logarithmic(panel, "x", [values])
+            scales.logarithmic(panel, "x", [values])
     picked.annotate(canvas)
     return canvas
+
+
+def _beside(share: float, total: float) -> str:
+    """What is negligible is not spelled out."""
+    return "≈ 0" if 0 < share < total / 1000 else number(share)
 
 
 def _budgets(owner: Settings) -> list[Settings]:

@@ -1,7 +1,5 @@
 """Quantities against one dimension."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -9,11 +7,11 @@ from matplotlib.ticker import MaxNLocator
 
 from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
-from odpipe.report.figures.canvas import MARKERS, MUTED, Canvas
+from odpipe.report.figures import scales
+from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, MUTED, Canvas, Look
 from odpipe.report.figures.series import Picked, Series, dimension_for
 
 _MOST_MARKED = 25  # points on a line that each get a marker
-_MOST_VECTOR = 500  # more points than this go into the SVG as an image
 
 
 def draw(results: xr.DataTree, figure: Settings) -> Canvas:
@@ -25,7 +23,7 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
     if named:  # groups may differ in their sources, and curves in what they keep of an axis
         names = list(dict.fromkeys(name for array in every for name in array[dim].values.tolist()))
         along = xr.DataArray(names, dims=dim, name=dim, attrs=along.attrs)
-    canvas = Canvas(len(figure["quantities"]), 3.9 if named else 0.0)
+    canvas = Canvas(len(figure["quantities"]), 3.6 if named else 0.0)
     for number, panel in enumerate(canvas.panels):
         unit = picked.unit(number, typical="y" in figure["log"])
         xs, ys = [], []
@@ -61,7 +59,7 @@ def _abscissa(array: xr.DataArray, dim: str) -> xr.DataArray:
     return array[dates if dates in array.coords else dim]
 
 
-def _look(series: Series, colours: int, points: int, named: bool) -> dict[str, Any]:
+def _look(series: Series, colours: int, points: int, named: bool) -> Look:
     """Nothing lies between two names, so no line joins them."""
     apart = named or series.style == "points"
     marked = apart or points == 1 or (series.style == "line" and points <= _MOST_MARKED)
@@ -73,22 +71,22 @@ def _look(series: Series, colours: int, points: int, named: bool) -> dict[str, A
         "markerfacecolor": "none" if apart and series.style != "line" else None,
         "linewidth": 1.0 if points > 300 else 1.6,
         "zorder": 2 if series.style == "line" else 3,
-        "rasterized": points > _MOST_VECTOR * (1 if apart else 10),
+        "rasterized": points > MOST_VECTOR * (1 if apart else 10),
     }
 
 
 def _scale_x(
     panel: Axes, along: xr.DataArray, values: list[np.ndarray], log: bool, letters: int
 ) -> None:
-    panel.set_xlabel(drawing.coordinate_label(along))
+    panel.set_xlabel(scales.coordinate_label(along))
     if along.dtype.kind == "M":
-        drawing.date_ticks(panel.xaxis, max(5, letters // 10))
+        scales.date_ticks(panel.xaxis, max(5, letters // 10))
     elif along.dtype.kind not in "fiu":
-        drawing.named_ticks(panel.xaxis, along, letters)
+        scales.named_ticks(panel.xaxis, along, letters)
         panel.set_xlim(-0.5, along.size - 0.5)
         panel.grid(False, axis="x")
     elif log and values:
-        drawing.logarithmic(panel, "x", values)
+        scales.logarithmic(panel, "x", values)
     elif along.dtype.kind != "f":
         panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
@@ -101,6 +99,6 @@ def _scale_y(panel: Axes, values: np.ndarray, log: bool) -> None:
     if values.min() < 0 < values.max():
         panel.axhline(0, color=MUTED, linewidth=0.7, zorder=1)
     if log:
-        drawing.logarithmic(panel, "y", [values])
+        scales.logarithmic(panel, "y", [values])
     elif 0 <= values.min() < 0.5 * values.max():
         panel.set_ylim(0, 1.06 * values.max())

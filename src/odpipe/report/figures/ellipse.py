@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from odpipe.errors import InputError
 from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures.canvas import MARKERS, Canvas
@@ -43,21 +44,27 @@ PLANES = {
 }
 
 
+def monte_carlo_axes(results: xr.DataTree) -> dict[str, str]:
+    """The axis of the runs, for each mapping that a Monte Carlo analysis names."""
+    analyses = (node.attrs for node in results.children.values())
+    return {
+        one["mapping"]: one["along"] for one in analyses if one.get("analysis") == "monte_carlo"
+    }
+
+
 def draw(results: xr.DataTree, figure: Settings) -> Canvas:
     picked = Picked(results, figure, [])
     panels = len(figure["quantities"])
     canvas = Canvas(panels, 4.8 if panels == 1 else 4.2, min(panels, 2))
-    runs_along = {
-        node.attrs["mapping"]: node.attrs["along"]
-        for node in results.children.values()
-        if node.attrs.get("analysis") == "monte_carlo"
-        and node.attrs["along"] not in (figure["lines"], *figure["where"])
-    }
+    chosen = (figure["lines"], *figure["where"])
+    runs_along = {name: dim for name, dim in monte_carlo_axes(results).items() if dim not in chosen}
     scattered = {runs_along.get(q["group"]) for s in picked.series for q in s.quantities} - {None}
     for number, panel in enumerate(canvas.panels):
         unit = picked.unit(number)
         for series in picked.series:
             group = series.quantities[number]["group"]
+            if "frame" not in results[group].attrs:
+                raise InputError(f"{group} has no ellipse; name the mapping itself")
             layer = _Layer(results[group].to_dataset(), series, number, picked.colours)
             layer.draw(canvas, panel, unit, runs_along.get(group))
         major = picked.series[0].arrays[number]
@@ -82,12 +89,13 @@ class _Layer:
         self._group, self._series, self._major = group, series, series.arrays[panel]
         self._plane = PLANES[str(self._major.name)]
         self._case = {dim: at.values for dim, at in self._major.coords.items() if dim in group.dims}
-        self._colour = drawing.colour(series.colour, colours)
+        self._colour, self._alone = drawing.colour(series.colour, colours), colours == 1
 
     def draw(self, canvas: Canvas, panel: Axes, unit: Unit, runs_along: str | None) -> None:
         series, colour = self._series, self._colour
         x, y = self._outline() / unit.size
-        panel.fill(x, y, color=colour, alpha=0.08, linewidth=0)
+        if self._alone:
+            panel.fill(x, y, color=colour, alpha=0.1, linewidth=0)
         (line,) = panel.plot(x, y, "-" if series.style == "line" else "--", color=colour)
         entries = {"1-sigma" if runs_along else "": line}
         if runs_along:

@@ -8,6 +8,7 @@ from matplotlib.image import AxesImage
 
 from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
+from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import INK, Canvas
 from odpipe.report.figures.series import Picked, dimension_for, no_dimension
 from odpipe.report.wording import number
@@ -34,8 +35,8 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         unit = picked.unit(place, typical=True)
         values = np.ma.masked_invalid(array.transpose(y, x).values / unit.size)
         canvas.heading(panel, picked.label(place))
-        panel.set(xlabel=drawing.coordinate_label(array[x]))
-        panel.set(ylabel=drawing.coordinate_label(array[y]))
+        panel.set(xlabel=scales.coordinate_label(array[x]))
+        panel.set(ylabel=scales.coordinate_label(array[y]))
         if not values.count():
             drawing.say_empty(panel)
             continue
@@ -43,12 +44,13 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         bar = canvas.figure.colorbar(
             image, ax=panel, use_gridspec=False, label=unit.name, pad=0.02, aspect=28
         )
+        canvas.colour_bars[panel] = bar.ax
         if isinstance(image.norm, colors.LogNorm):
             few = values.max() / values.min() < 1000
             bar.locator = ticker.LogLocator(subs=(1, 2, 5) if few else (1,))
-            drawing.plain_ticks(bar.ax.yaxis)
-        drawing.named_ticks(panel.xaxis, array[x], canvas.letters - 14)
-        drawing.named_ticks(panel.yaxis, array[y], 60)
+            scales.plain_ticks(bar.ax.yaxis)
+        scales.named_ticks(panel.xaxis, array[x], canvas.letters - 14)
+        scales.named_ticks(panel.yaxis, array[y], 60)
         if values.shape[0] <= 14 and values.shape[1] * 7 <= canvas.letters - 14:
             _write_values(panel, image, values)
     picked.annotate(canvas)

@@ -1,0 +1,108 @@
+"""Which results lead the report: the groups, their chief quantities, and the case that is shown."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from odpipe.report.wording import case_of, case_text, value_text
+
+_CHIEF = {
+    "plane_of_sky": "sigma_sky_position sigma_los_position sigma_sky_velocity sigma_los_velocity",
+    "b_plane": "sigma_b_major sigma_b_minor sigma_time_of_flight",
+    "icrf": "sigma_position sigma_velocity",
+    "rtn": "sigma_position sigma_radial_position sigma_along_track_position "
+    "sigma_cross_track_position sigma_velocity",
+    "link_loss": "fraction_lost lost_per_orbit sigma_frequency",
+}
+_MOST_CHIEF = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A group of the results that has cases, each with its `status`."""
+
+    name: str
+    data: xr.Dataset
+    chief: list[str]  # the variables that answer its question, the first above all
+
+    @property
+    def axes(self) -> list[str]:
+        return [str(dim) for dim in self.data["status"].dims]
+
+    @property
+    def cases(self) -> int:
+        return self.data["status"].size
+
+    def first_solved(self) -> dict[str, int]:
+        solved = self.data["status"].values == ""
+        places = np.unravel_index(np.argmax(solved), solved.shape)
+        return dict(zip(self.axes, map(int, places), strict=True))
+
+    def headline(self) -> dict[str, int]:
+        """The first case that has an answer, at the time when the chief quantity is largest."""
+        places = self.first_solved()
+        timed = (self.data[name] for name in self.chief if "time" in self.data[name].dims)
+        if (lead := next(timed, None)) is not None:
+            places["time"] = int(np.nan_to_num(lead.isel(places).values).argmax())
+        return places
+
+    def where(self, places: dict[str, int]) -> dict[str, Any]:
+        """Places as a figure's description gives them."""
+        return {d: k if d == "time" else self.data[d].values[k] for d, k in places.items()}
+
+    def describe(self, places: dict[str, int]) -> str:
+        case = self.data.isel(places)
+        swept = case_text(case_of(case["status"].drop_vars("time", errors="ignore")))
+        if "time" not in places:
+            return swept
+        when = "at " + value_text(case.get("mapping_time", case["time"]))
+        times = self.data.sizes["time"]
+        when += f", the worst of {times:,} times" * (times > 1)
+        return "; ".join(filter(None, (swept, when)))
+
+
+def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
+    """The kinds are `frame` for mappings, `model` for analytic entries, `difference` and
+    `residuals`. A group of residuals is summed up case by case."""
+    for node in results.subtree:
+        data, name = node.to_dataset(), node.path[1:]
+        if "frame" in data.attrs and "frame" in kinds:
+            sigmas = [str(key) for key in data if str(key).startswith("sigma_")]
+            chief = [key for key in _CHIEF.get(data.attrs["frame"], "").split() if key in data]
+            yield Group(name, data, (chief or sigmas)[:_MOST_CHIEF])
+        elif "model" in data.attrs and "model" in kinds:
+            yield Group(name, data, [str(key) for key in data if key != "status"][:_MOST_CHIEF])
+        elif data.attrs.get("analysis") == "difference" and "difference" in kinds:
+            largest = [str(key) for key in data if str(key).startswith("max_")]
+            totals = [key for key in largest if key in ("max_position", "max_velocity")]
+            yield Group(name, data, (totals or largest)[:_MOST_CHIEF])
+        elif "prefit" in data and "residuals" in kinds:
+            sums = _residual_sums(data)
+            yield Group(name, sums, [str(key) for key in sums if key != "status"])
+
+
+def _residual_sums(residuals: xr.Dataset) -> xr.Dataset:
+    """Over the samples that the solution used."""
+    sums, used = {}, residuals["used"].reset_coords(drop=True)
+    for name, when in (("postfit", "after the fit"), ("prefit", "on the nominal orbit")):
+        if name in residuals:
+            values = residuals[name].reset_coords(drop=True)
+            rms = (values.where(used) ** 2).mean("sample") ** 0.5
+            attributes = {"units": values.attrs["units"], "long_name": f"RMS residual {when}"}
+            sums[f"rms_{name}"] = rms.assign_attrs(attributes)
+    sums["samples"] = used.sum("sample").assign_attrs(units="1", long_name="samples used")
+    return xr.Dataset({**sums, "status": residuals["status"].reset_coords(drop=True)})
+
+
+def sweep_of(results: xr.DataTree) -> dict[str, xr.DataArray]:
+    """The coordinate of each axis that some group varies along."""
+    statuses = (node.dataset["status"] for node in results.subtree if "status" in node.dataset)
+    return {str(dim): status[dim] for status in statuses for dim in status.dims}
+
+
+def count_cases(results: xr.DataTree) -> int:
+    return math.prod(axis.size for axis in sweep_of(results).values())

@@ -1,0 +1,114 @@
+"""The headline numbers of each group, with what limits them, and its cases one by one."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from odpipe.report.blocks import Card, Finding, Table
+from odpipe.report.cases import Group
+from odpipe.report.wording import (
+    amount,
+    capital,
+    case_of,
+    case_text,
+    count,
+    name_of,
+    number,
+    unit_for,
+    value_text,
+)
+
+_KINDS = {
+    "plane_of_sky": "Errors in the plane of the sky",
+    "icrf": "Errors in ICRF axes",
+    "rtn": "Errors along and across the track",
+    "spherical": "Errors in spherical coordinates",
+    "keplerian": "Errors of the osculating elements",
+    "b_plane": "Errors in the B-plane",
+    "link_loss": "Tracking lost to the predicted frequency",
+    "parameters": "Errors of the estimated parameters",
+}
+_MOST_CASES = 40  # in a table of them all
+_MOST_REASONS = 8
+
+
+def headline(group: Group) -> Finding:
+    attributes, places = group.data.attrs, group.headline()
+    kind = _KINDS.get(attributes.get("frame", ""), "Errors")
+    if "model" in attributes:
+        kind = f"Closed form: {attributes['model'].replace('_', ' ')}"
+    elif "frame" not in attributes:
+        kind = "Observed minus computed"
+    case = group.data.isel(places)
+    cards = [_card(group, case, name) for name in group.chief]
+    return Finding(group.name, kind, case=group.describe(places), cards=cards)
+
+
+def _card(group: Group, case: xr.Dataset, name: str) -> Card:
+    what = name_of(case[name]).removesuffix(", 1-sigma").removeprefix("1-sigma ")
+    notes = list(_notes(group, case, name))
+    return Card(capital(what), amount(case[name]), name.startswith("sigma_"), notes)
+
+
+def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
+    quantity = name.removeprefix("sigma_")
+    budget = case.get(f"budget_{quantity}")
+    if budget is not None and case[name] > 0:
+        largest = budget.isel(source=int(np.argmax(budget.values)))
+        share = float(largest / case[name]) ** 2
+        yield f"Limited by {value_text(largest['source'])}, {share:.0%} of the variance"
+    for prefix, words in (("error", "Estimate minus truth"), ("correction", "The fit moved it by")):
+        if f"{prefix}_{quantity}" in case:
+            yield f"{words}: {amount(case[f'{prefix}_{quantity}'])}"
+            break
+    if group.cases > 1:
+        every = _by_case(group, name)
+        if (low := every.min(keep_attrs=True)) < (high := every.max(keep_attrs=True)):
+            yield f"{amount(low)} to {amount(high)} over {count(int(every.count()), 'case')}"
+
+
+def _by_case(group: Group, name: str) -> xr.DataArray:
+    """Each case at its worst time."""
+    array = group.data[name]
+    return array.max("time", keep_attrs=True) if "time" in array.dims else array
+
+
+def case_table(group: Group) -> Table | None:
+    """Every case of a small sweep."""
+    if not 1 < group.cases <= _MOST_CASES:
+        return None
+    arrays = [_by_case(group, name).transpose(*group.axes) for name in group.chief]
+    units = [unit_for(array, array.median()) for array in arrays]
+    axes = [group.data[axis] for axis in group.axes]
+    labels = [[value_text(axis, value) for value in axis.values] for axis in axes]
+    rows = [
+        [
+            *(texts[k] for texts, k in zip(labels, at, strict=True)),
+            *(number(a.values[at] / u.size) for a, u in zip(arrays, units, strict=True)),
+        ]
+        for at in np.ndindex(arrays[0].shape)
+    ]
+    head = [name_of(axis) for axis in axes]
+    head += [unit.label(name_of(array)) for array, unit in zip(arrays, units, strict=True)]
+    timed = any(group.data[name].sizes.get("time", 1) > 1 for name in group.chief)
+    caption = "Each at its worst time" * timed
+    return Table(list(map(capital, head)), rows, caption, labels=len(axes))
+
+
+def failures(group: Group) -> Table | None:
+    """The commonest reasons for no answer, each with its first case."""
+    status = group.data["status"]
+    failed = np.flatnonzero(status.values != "")
+    if not failed.size:
+        return None
+    reasons = status.values.ravel()[failed].tolist()
+    counts, rows = Counter(reasons), []
+    for reason, cases in counts.most_common(_MOST_REASONS):
+        at = np.unravel_index(failed[reasons.index(reason)], status.shape)
+        rows.append([capital(reason), case_text(case_of(status[at])), f"{cases:,}"])
+    if others := failed.size - sum(cases for _, cases in counts.most_common(_MOST_REASONS)):
+        rows.append(["Other reasons: see the status in summary.csv", "", f"{others:,}"])
+    caption = f"{group.name}: {failed.size:,} of {count(group.cases, 'case')}"
+    return Table(["Reason", "First such case", "Cases"], rows, caption, labels=2)

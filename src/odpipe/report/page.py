@@ -1,0 +1,96 @@
+"""`report.html`: one page that needs no other file, no network and no script."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+import numpy as np
+import xarray as xr
+
+from odpipe.report import headlines, verdicts
+from odpipe.report.blocks import Table
+from odpipe.report.cases import count_cases, groups_of, sweep_of
+from odpipe.report.conclusions import conclusions
+from odpipe.report.expectations import Check
+from odpipe.report.figures.canvas import Picture
+from odpipe.report.wording import count, name_of, number, value_text
+
+_MOST_LETTERS = 60_000  # of the study
+_MOST_VALUES = 12  # of an axis
+_MOST_LINKS = 30
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A figure on the page."""
+
+    name: str
+    kind: str
+    title: str
+    caption: str
+    picture: Picture
+
+
+def write_page(
+    results: xr.DataTree,
+    checks: Sequence[Check],
+    figures: Sequence[Shown],
+    samples: xr.Dataset | None,
+    path: Path,
+) -> None:
+    groups = list(groups_of(results, "frame", "model", "residuals"))
+    failing = list(groups_of(results, "frame", "model")) or groups[:1]
+    study = results.attrs["study"]
+    if len(study) > _MOST_LETTERS:
+        study = study[:_MOST_LETTERS] + "\n# ... the whole of it is in results.nc"
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("report.html").render(
+        about=results.attrs,
+        cases=count(count_cases(results), "case"),
+        headlines=list(map(headlines.headline, groups)),
+        conclusions=list(conclusions(results)),
+        tally=verdicts.tally(checks),
+        entries=list(verdicts.entries(results, checks)),
+        figures=figures,
+        case_tables={one.name: table for one in groups if (table := headlines.case_table(one))},
+        tracking=_tracking(samples) if samples is not None and samples["time"].size else None,
+        failures=list(filter(None, map(headlines.failures, failing))),
+        sweep=_sweep(results),
+        study=study,
+        inputs=json.loads(results.attrs["input_files"]),
+        versions=json.loads(results.attrs["versions"]),
+    )
+    path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _sweep(results: xr.DataTree) -> Table | None:
+    rows = []
+    for name, axis in sweep_of(results).items():
+        few = axis.size <= _MOST_VALUES
+        texts = [value_text(axis, value) for value in axis.values[... if few else [0, 1, 2, -1]]]
+        texts[-1:-1] = [] if few else ["…"]
+        what = "" if name_of(axis) == name else f" ({name_of(axis)})"
+        rows.append([name + what, " · ".join(texts), f"{axis.size:,}"])
+    return Table(["Axis", "Values", "Count"], rows, labels=2) if rows else None
+
+
+def _tracking(samples: xr.Dataset) -> Table:
+    rows = []
+    links = samples.to_dataframe().groupby(["set", "tracked_by"], sort=False)
+    for (name, who), own in list(links)[:_MOST_LINKS]:
+        times = own["time"].to_numpy()
+        days = (np.datetime_as_string(end, "D") for end in (times.min(), times.max()))
+        counts = f"{own['pass'].nunique():,}", f"{len(own):,}"
+        highest = number(np.degrees(own["elevation"].max()))
+        rows.append([name, who, " to ".join(dict.fromkeys(days)), *counts, highest])
+    head = ["Set", "Tracked by", "Dates (UTC)", "Passes", "Samples", "Highest (deg)"]
+    caption = f"The first {_MOST_LINKS} of {len(links):,} links" * (len(links) > _MOST_LINKS)
+    return Table(head, rows, caption, labels=3)
