@@ -226,10 +226,13 @@ figures:
 
   figure-3:
     title: High declination, from Australia
-    caption: Ulvestad's figure 3. The passes are shorter and lower.
+    caption: Ulvestad's figure 3. The passes are shorter and lower; little is left above 30 deg.
     quantities: *merits
     x: cutoff
-    where: {geometry: "high declination, Australia", calibration: current}
+    where:
+      geometry: high declination, Australia
+      calibration: current
+      cutoff: [6 deg, 10 deg, 15 deg, 20 deg, 25 deg, 30 deg]
     curves: *weightings
 
   figure-4:

@@ -92,7 +92,8 @@ def _of_values(name: str, section: AxisSection) -> Axis:
     paths = [_path(text, ("set",)) for text in section.set]
     values = section.values or _range(section)
     overrides: list[list[Override]] = [[(path, value) for path in paths] for value in values]
-    description = section.label or str(paths[0][-1]).replace("_", " ")
+    vague = normal(paths[0][-1]) in ("sigma", "noise", "role")  # alone, it would not say of what
+    description = section.label or " ".join(paths[0][-1 - vague :]).replace("_", " ")
     try:
         measures = [units.parse(value) for value in values]
         if len({measure.unit for measure in measures}) == 1:

@@ -39,7 +39,7 @@ def run(settings: Settings, mapping: xr.Dataset) -> xr.Dataset:
         value = mapping[dim].isel({dim: at}, drop=True)
         results[f"recommended_{dim}"] = labelled(value, unit, f"recommended {dim}")
     if compare := settings["compare"]:
-        if any(value not in worst[dim] for dim, value in compare.items()):
+        if any(value not in worst.indexes[dim] for dim, value in compare.items()):
             raise InputError(
                 f'analyses.{settings["name"]}.compare: "among" leaves it out; add it there'
             )
