@@ -27,7 +27,6 @@ class Card:
 
     name: str
     value: str
-    is_sigma: bool
     notes: Sequence[str]
 
 

@@ -110,8 +110,10 @@ def _circumstance(data: xr.Dataset, places: dict[str, int]) -> str:
 
 def _monte_carlo(name: str, data: xr.Dataset) -> Finding:
     names = [str(key).removeprefix("ratio_") for key in data if str(key).startswith("ratio_")]
-    outside, ratios = data["outside"], data["outside"].size * (len(names) + 1)
-    worst = np.unravel_index(np.argmax(outside.values), outside.shape)
+    outside = data["outside"].where(data["runs"] > 0)
+    if not (ratios := int(outside.count()) * (len(names) + 1)):
+        return Finding(name, "Monte Carlo check", "No run has an answer.", verdict="missed")
+    worst = np.unravel_index(np.nanargmax(outside.values), outside.shape)
     places = {str(dim): int(k) for dim, k in zip(outside.dims, worst, strict=True)}
     case, misses = data.isel(places), int(outside.sum())
     runs, bounds = count(int(case["runs"]), "run"), f"{100 * data.attrs['confidence']:g}% bounds"

@@ -30,7 +30,7 @@ _KINDS = {
     "link_loss": "Tracking lost to the predicted frequency",
     "parameters": "Errors of the estimated parameters",
 }
-_MOST_CASES = 40  # in a table of them all
+_MOST_CASES = 30  # in a table of them all
 _MOST_REASONS = 8
 
 
@@ -42,14 +42,15 @@ def headline(group: Group) -> Finding:
     elif "frame" not in attributes:
         kind = "Observed minus computed"
     case = group.data.isel(places)
-    cards = [_card(group, case, name) for name in group.chief]
+    cards = [
+        Card(_short_name(case[name]), amount(case[name]), list(_notes(group, case, name)))
+        for name in group.chief
+    ]
     return Finding(group.name, kind, case=group.describe(places), cards=cards)
 
 
-def _card(group: Group, case: xr.Dataset, name: str) -> Card:
-    what = name_of(case[name]).removesuffix(", 1-sigma").removeprefix("1-sigma ")
-    notes = list(_notes(group, case, name))
-    return Card(capital(what), amount(case[name]), name.startswith("sigma_"), notes)
+def _short_name(array: xr.DataArray) -> str:
+    return capital(name_of(array).replace("1-sigma", "1σ"))
 
 
 def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
@@ -65,8 +66,10 @@ def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
             break
     if group.cases > 1:
         every = _by_case(group, name)
-        if (low := every.min(keep_attrs=True)) < (high := every.max(keep_attrs=True)):
-            yield f"{amount(low)} to {amount(high)} over {count(int(every.count()), 'case')}"
+        low, high = amount(every.min(keep_attrs=True)), amount(every.max(keep_attrs=True))
+        if low != high:
+            low = low.removesuffix(" " + high.partition(" ")[2])
+            yield f"{low} to {high} over {count(int(every.count()), 'case')}"
 
 
 def _by_case(group: Group, name: str) -> xr.DataArray:
@@ -91,7 +94,7 @@ def case_table(group: Group) -> Table | None:
         for at in np.ndindex(arrays[0].shape)
     ]
     head = [name_of(axis) for axis in axes]
-    head += [unit.label(name_of(array)) for array, unit in zip(arrays, units, strict=True)]
+    head += [unit.label(_short_name(array)) for array, unit in zip(arrays, units, strict=True)]
     timed = any(group.data[name].sizes.get("time", 1) > 1 for name in group.chief)
     caption = "Each at its worst time" * timed
     return Table(list(map(capital, head)), rows, caption, labels=len(axes))

@@ -40,8 +40,13 @@ def write_page(
     samples: xr.Dataset | None,
     path: Path,
 ) -> None:
-    groups = list(groups_of(results, "frame", "model", "residuals"))
-    failing = list(groups_of(results, "frame", "model")) or groups[:1]
+    answers, sets = (
+        list(groups_of(results, "frame", "model")),
+        list(groups_of(results, "residuals")),
+    )
+    failing = answers or sets[:1]
+    if not answers:
+        answers, sets = sets, []
     study = results.attrs["study"]
     if len(study) > _MOST_LETTERS:
         study = study[:_MOST_LETTERS] + "\n# ... the whole of it is in results.nc"
@@ -55,12 +60,13 @@ def write_page(
     page = templates.get_template("report.html").render(
         about=results.attrs,
         cases=count(count_cases(results), "case"),
-        headlines=list(map(headlines.headline, groups)),
+        headlines=list(map(headlines.headline, answers)),
+        residuals=list(map(headlines.headline, sets)),
         conclusions=list(conclusions(results)),
         tally=verdicts.tally(checks),
         entries=list(verdicts.entries(results, checks)),
         figures=figures,
-        case_tables={one.name: table for one in groups if (table := headlines.case_table(one))},
+        case_tables={one.name: table for one in answers if (table := headlines.case_table(one))},
         tracking=_tracking(samples) if samples is not None and samples["time"].size else None,
         failures=list(filter(None, map(headlines.failures, failing))),
         sweep=_sweep(results),

@@ -102,3 +102,5 @@ def _scale_y(panel: Axes, values: np.ndarray, log: bool) -> None:
         scales.logarithmic(panel, "y", [values])
     elif 0 <= values.min() < 0.5 * values.max():
         panel.set_ylim(0, 1.06 * values.max())
+    elif np.ptp(values) < 0.02 * abs(middle := values.mean()):  # a level line should look level
+        panel.set_ylim(middle - 0.02 * abs(middle), middle + 0.02 * abs(middle))

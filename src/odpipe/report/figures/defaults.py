@@ -22,7 +22,7 @@ def default_figures(results: xr.DataTree, described: Sequence[Settings]) -> list
     figures: list[Settings] = []
     if not kinds & {"curves", "heat_map"}:
         groups = list(groups_of(results, "frame", "model")) or groups_of(results, "residuals")
-        sweeps = [list(_sweeps(group, runs.get(group.name))) for group in groups]
+        sweeps = [list(_sweeps(group, set(runs.values()))) for group in groups]
         firsts, others = (one[:1] for one in sweeps), (one[1:] for one in sweeps)
         figures += islice(chain(*firsts, *others), _MOST_SWEEPS)
     if "budget" not in kinds:
@@ -33,10 +33,10 @@ def default_figures(results: xr.DataTree, described: Sequence[Settings]) -> list
     return figures
 
 
-def _sweeps(group: Group, runs: str | None) -> Iterator[Settings]:
+def _sweeps(group: Group, runs: set[str]) -> Iterator[Settings]:
     """The dimensions two at a time: numbers and dates along the bottom, names as lines."""
     data = group.data
-    free = [dim for dim in (*group.axes, "time") if data.sizes.get(dim, 1) > 1 and dim != runs]
+    free = [dim for dim in (*group.axes, "time") if data.sizes.get(dim, 1) > 1 and dim not in runs]
     free.sort(
         key=lambda dim: (data[dim].dtype.kind not in "fiM", -data.sizes[dim] * (dim == "time"))
     )

@@ -1,7 +1,9 @@
 """The scales, ticks and labels of axes."""
 
 import math
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,6 +13,14 @@ from matplotlib.axis import Axis
 
 from odpipe.report.figures.canvas import evenly, shortened, wrapped
 from odpipe.report.wording import Unit, capital, name_of, typeset, value_text
+
+# For ticks that are years, months, days, hours, minutes and seconds apart.
+_DATE_FORMATS: dict[str, Any] = {
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y %H:%M"],
+}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def coordinate_label(coordinate: xr.DataArray) -> str:
@@ -22,12 +32,18 @@ def coordinate_label(coordinate: xr.DataArray) -> str:
 def date_ticks(axis: Axis, most: int = 7) -> None:
     locator = dates.AutoDateLocator(minticks=2, maxticks=most)
     axis.set_major_locator(locator)
-    axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    axis.set_major_formatter(dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
 
 
 def named_ticks(axis: Axis, coordinate: xr.DataArray, letters: int) -> None:
     """A tick for each value at 0, 1, 2..., or for some of many. `letters` fit along the axis."""
-    text = coordinate.dtype.kind not in "fiuM"
+    values, text = coordinate.values, coordinate.dtype.kind not in "fiuM"
+    if values.dtype.kind in "fiu" and values.size > 12 and _is_even(values):
+        rounded = np.array(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*values[[0, -1]]))
+        at = (rounded - values[0]) / (values[1] - values[0])
+        inside = (at > -0.5) & (at < values.size - 0.5)
+        axis.set_ticks(at[inside], [value_text(coordinate, v, unit=False) for v in rounded[inside]])
+        return
     places = evenly(coordinate.size, letters // 3 if text else max(8, letters // 8))
     labels = [value_text(coordinate, coordinate.values[k], unit=False) for k in places]
     room = letters // len(labels) - 1
@@ -38,6 +54,10 @@ def named_ticks(axis: Axis, coordinate: xr.DataArray, letters: int) -> None:
     else:
         slanted = [shortened(label, 30) for label in labels]
         axis.set_ticks(places, slanted, rotation=35, ha="right", rotation_mode="anchor")
+
+
+def _is_even(values: np.ndarray) -> bool:
+    return np.allclose(np.diff(values), values[1] - values[0], 1e-6, 0)
 
 
 def _longest_word(text: str) -> int:
@@ -56,11 +76,13 @@ def logarithmic(panel: Axes, which: str, values: Sequence[np.ndarray]) -> None:
         scale("symlog", linthresh=linear)
     else:
         scale("log", nonpositive="mask")
-        span = sizes.max() / sizes.min()
-        if span < 300:
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        span, room = sizes.max() / sizes.min(), axis.get_tick_space()
         if span < 4:
             axis.set_major_locator(ticker.MaxNLocator(5))
+        elif 3 * math.log10(span) < min(room, 8):
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        else:
+            axis.set_major_locator(ticker.LogLocator(numticks=max(4, room)))
     panel.autoscale(axis="x" if which == "x" else "y")
     plain_ticks(axis)
 
@@ -69,8 +91,11 @@ def plain_ticks(axis: Axis) -> None:
     """Matplotlib writes powers of ten as mathematics, which is off."""
 
     def text(value: float, _: float) -> str:
-        plain = f"{value:,.6g}" if not value or 1e-4 <= abs(value) < 1e6 else f"{value:.3g}"
-        return plain.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+        if not value or 1e-3 <= abs(value) < 1e6:
+            return f"{value:,.6g}".replace("-", "−")
+        mantissa, exponent = f"{value:.3e}".split("e")
+        power = f"{float(mantissa):g}×10{str(int(exponent)).translate(_RAISED)}"
+        return re.sub(r"^(-?)1×", r"\1", power).replace("-", "−")
 
     axis.set_major_formatter(text)
     axis.set_minor_locator(ticker.NullLocator())
