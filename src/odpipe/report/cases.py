@@ -19,6 +19,7 @@ _CHIEF = {
     "link_loss": "fraction_lost lost_per_orbit sigma_frequency",
 }
 _MOST_CHIEF = 8
+_MOST_OF_A_MODEL = 3  # a model lists its chief results first
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,9 @@ def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
             chief = [key for key in _CHIEF.get(data.attrs["frame"], "").split() if key in data]
             yield Group(name, data, (chief or sigmas)[:_MOST_CHIEF])
         elif "model" in data.attrs and "model" in kinds:
-            yield Group(name, data, [str(key) for key in data if key != "status"][:_MOST_CHIEF])
+            yield Group(
+                name, data, [str(key) for key in data if key != "status"][:_MOST_OF_A_MODEL]
+            )
         elif data.attrs.get("analysis") == "difference" and "difference" in kinds:
             largest = [str(key) for key in data if str(key).startswith("max_")]
             totals = [key for key in largest if key in ("max_position", "max_velocity")]
