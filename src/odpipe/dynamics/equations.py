@@ -70,8 +70,8 @@ def derivative(equations: Equations, time: float, y: FloatArray, rate: FloatArra
 
 
 @compiled
-def edge_value(equations: Equations, edge: int, time: float, state: FloatArray) -> float:
-    """Each force has two edges, so edge 2k is the first of force k."""
-    k = edge // 2
+def sides(equations: Equations, k: int, time: float, state: FloatArray) -> tuple[bool, bool]:
+    """Whether each of a force's two edges is positive. Edge 2k is the first of force k."""
     data = equations.data[equations.data_starts[k] : equations.data_starts[k + 1]]
-    return edges(equations.kinds[k], data, time, state)[edge % 2]
+    first, second = edges(equations.kinds[k], data, time, state)
+    return first > 0, second > 0

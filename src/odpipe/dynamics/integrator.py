@@ -15,7 +15,7 @@ from odpipe.arrays import BoolArray, FloatArray
 from odpipe.astro.constants import DAY
 from odpipe.astro.spline import TERMS, Spline
 from odpipe.dynamics.compiled import cached_entry_point, compiled, first_call_alone
-from odpipe.dynamics.equations import Equations, derivative, edge_value
+from odpipe.dynamics.equations import Equations, derivative, sides
 
 REACHED, STALLED = -1, -2  # other outcomes are the force whose surface was hit
 MOST_STEPS = 400_000
@@ -128,6 +128,27 @@ def _state_in(piece: FloatArray, x: float, state: FloatArray) -> None:
 
 
 @compiled
+def _crossed(
+    equations: Equations,
+    positive: BoolArray,
+    time: float,
+    step: float,
+    fraction: float,
+    piece: FloatArray,
+    state: FloatArray,
+) -> int:
+    """An edge that has changed its sign at a fraction of a step, or -1."""
+    _state_in(piece, 2 * fraction - 1, state)
+    for k in range(len(equations.kinds)):
+        first, second = sides(equations, k, time + fraction * step, state)
+        if first != positive[2 * k]:
+            return 2 * k
+        if second != positive[2 * k + 1]:
+            return 2 * k + 1
+    return -1
+
+
+@compiled
 def _first_crossing(
     equations: Equations,
     positive: BoolArray,
@@ -137,25 +158,20 @@ def _first_crossing(
     state: FloatArray,
 ) -> tuple[int, float]:
     """The first edge crossed within a step and the fraction of the step there, or -1."""
-    found, earliest = -1, 1.0
     for probe in range(1, _EDGE_PROBES + 1):
-        for edge in range(len(positive)):
-            before, after = (probe - 1) / _EDGE_PROBES, probe / _EDGE_PROBES
-            _state_in(piece, 2 * after - 1, state)
-            if (edge_value(equations, edge, time + after * step, state) > 0) == positive[edge]:
-                continue
-            for _ in range(40):
-                middle = (before + after) / 2
-                _state_in(piece, 2 * middle - 1, state)
-                if (edge_value(equations, edge, time + middle * step, state) > 0) == positive[edge]:
-                    before = middle
-                else:
-                    after = middle
-            if after <= earliest:
-                found, earliest = edge, after
-        if found >= 0:
-            break
-    return found, earliest
+        before, after = (probe - 1) / _EDGE_PROBES, probe / _EDGE_PROBES
+        found = _crossed(equations, positive, time, step, after, piece, state)
+        if found < 0:
+            continue
+        for _ in range(40):
+            middle = (before + after) / 2
+            edge = _crossed(equations, positive, time, step, middle, piece, state)
+            if edge < 0:
+                before = middle
+            else:
+                found, after = edge, middle
+        return found, after
+    return -1, 1.0
 
 
 @compiled
@@ -179,10 +195,10 @@ def _integrate(
     stages, work, lost = np.zeros((16, size)), np.zeros(size), np.zeros(size)
     times, pieces = [time], [np.zeros((TERMS, size)) for _ in range(0)]
     positive = np.zeros(2 * len(equations.kinds), dtype=np.bool_)
-    for edge in range(len(positive)):
-        positive[edge] = edge_value(equations, edge, time, y) > 0
-        if edge % 2 == 0 and equations.solid[edge // 2] and not positive[edge]:
-            return times, pieces, edge // 2
+    for k in range(len(equations.kinds)):
+        positive[2 * k], positive[2 * k + 1] = sides(equations, k, time, y)
+        if equations.solid[k] and not positive[2 * k]:
+            return times, pieces, k
     direction = 1.0 if stop > time else -1.0
     derivative(equations, time, y, stages[0])
     length, target, approached = 10.0, stop, -1
