@@ -30,4 +30,5 @@ def run(settings: Settings, mapping: xr.Dataset) -> xr.Dataset:
         for kind, (values, description) in statistics.items():
             results[f"{kind}_{name}"] = labelled(values, unit, f"{what}: {description}")
     status = one["status"].where(one["status"] != "", other["status"])
-    return xr.Dataset({**results, "status": status})
+    attributes = {key: str(settings[key]) for key in ("along", "case", "minus")}
+    return xr.Dataset({**results, "status": status}, attrs=attributes)

@@ -19,6 +19,7 @@ from odpipe.study.sections.base import (
     Section,
     Word,
     form,
+    measured,
     one_of,
     one_of_sections,
 )
@@ -132,6 +133,8 @@ class LinkLossSection(MappingSection):
     """Count only the tracking above this."""
     two_way: bool = True
     """A coherent link doubles the error."""
+    allowed_loss: Annotated[float, measured("1", "0%", "100%")] = 0.01
+    """The fraction of the tracking that `update_interval` may lose."""
 
     def options(self, central_body: str, network: Network) -> dict[str, Any]:
         own = LinkLossSection.model_fields.keys() - MappingSection.model_fields.keys()
