@@ -40,7 +40,7 @@ def headline(group: Group) -> Finding:
     if "model" in attributes:
         kind = f"Closed form: {attributes['model'].replace('_', ' ')}"
     elif "frame" not in attributes:
-        kind = "Observed minus computed"
+        kind = "Size of the residuals"
     case = group.data.isel(places)
     cards = [
         Card(_short_name(case[name]), amount(case[name]), list(_notes(group, case, name)))
@@ -60,7 +60,7 @@ def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
         largest = budget.isel(source=int(np.argmax(budget.values)))
         share = float(largest / case[name]) ** 2
         yield f"Limited by {value_text(largest['source'])}, {share:.0%} of the variance"
-    for prefix, words in (("error", "Estimate minus truth"), ("correction", "The fit moved it by")):
+    for prefix, words in (("error", "Actual error"), ("correction", "Moved by the fit")):
         if f"{prefix}_{quantity}" in case:
             yield f"{words}: {amount(case[f'{prefix}_{quantity}'])}"
             break

@@ -105,6 +105,8 @@ def _digits(check: Check, decimals: int) -> int:
 
 def _ours(check: Check, decimals: int = 0) -> str:
     """With the digits of the expected value, and enough to be told from a bound."""
+    if not check.unit and check.ours.is_integer() and abs(check.ours) < 1e7:  # a count
+        return number(int(check.ours))
     digits, value = max(3, _digits(check, decimals)), check.limits.get("value")
     if value and 0.1 < abs(check.ours / value) < 10:  # the same last place, across a power of ten
         grown = math.floor(math.log10(abs(check.ours))) - math.floor(math.log10(abs(value)))

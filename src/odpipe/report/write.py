@@ -54,8 +54,11 @@ def _drawn(
         caption = "All that was scheduled, before any elevation cutoff. A mark tops each pass."
         yield _fixed("passes", "Passes and their elevations", caption), canvas
     if sets := list(groups_of(results, "residuals"))[:_MOST_RESIDUAL_SETS]:
-        caption = "Observed minus computed. Samples that were not used may lie off the scale."
-        yield _fixed("residuals", "Residuals", caption), tracking.residuals(results, sets)
+        caption = "Samples that were not used may lie off the scale."
+        yield (
+            _fixed("residuals", "Observed minus computed", caption),
+            tracking.residuals(results, sets),
+        )
 
 
 def _fixed(kind: str, title: str, caption: str) -> Settings:

@@ -1,5 +1,7 @@
 """Quantities against one dimension."""
 
+import re
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -23,14 +25,15 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
     if named:  # groups may differ in their sources, and curves in what they keep of an axis
         names = list(dict.fromkeys(name for array in every for name in array[dim].values.tolist()))
         along = xr.DataArray(names, dims=dim, name=dim, attrs=along.attrs)
-    canvas = Canvas(len(figure["quantities"]), 3.6 if named else 0.0)
+    unordered = named and not _are_amounts(names)
+    canvas = Canvas(len(figure["quantities"]), 3.6 if unordered else 0.0)
     for number, panel in enumerate(canvas.panels):
         unit = picked.unit(number, typical="y" in figure["log"])
         xs, ys = [], []
         for place, series in enumerate(picked.series):
             array = series.arrays[number]
             y = array.values / unit.size
-            look = _look(series, picked.colours, y.size, named)
+            look = _look(series, picked.colours, y.size, unordered)
             if dim not in array.dims:
                 look |= {"marker": "", "linestyle": "-" if series.style == "line" else "--"}
                 line = panel.axhline(float(y), **look)
@@ -38,7 +41,10 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
                 x = _abscissa(array, dim).values
                 if named:
                     aside = (place + 0.5) / len(picked.series) - 0.5
-                    x = np.array([names.index(name) for name in x.tolist()]) + 0.45 * aside
+                    x = (
+                        np.array([names.index(name) for name in x.tolist()])
+                        + 0.45 * aside * unordered
+                    )
                 order = np.argsort(x, kind="stable")
                 (line,) = panel.plot(x[order], y[order], **look)
                 xs.append(x)
@@ -59,9 +65,15 @@ def _abscissa(array: xr.DataArray, dim: str) -> xr.DataArray:
     return array[dates if dates in array.coords else dim]
 
 
-def _look(series: Series, colours: int, points: int, named: bool) -> Look:
+def _are_amounts(names: list[str]) -> bool:
+    """As are cases named `90 deg`, `46 deg` and `20 deg`."""
+    parts = [re.fullmatch(r"-?[\d.]+(\D*)", name) for name in names]
+    return all(parts) and len({part[1] for part in parts if part}) == 1
+
+
+def _look(series: Series, colours: int, points: int, unordered: bool) -> Look:
     """Nothing lies between two names, so no line joins them."""
-    apart = named or series.style == "points"
+    apart = unordered or series.style == "points"
     marked = apart or points == 1 or (series.style == "line" and points <= _MOST_MARKED)
     return {
         "color": drawing.colour(series.colour, colours),

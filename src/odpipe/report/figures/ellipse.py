@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from odpipe.errors import InputError
 from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
-from odpipe.report.figures.canvas import MARKERS, Canvas
+from odpipe.report.figures.canvas import INK, MARKERS, MOST_VECTOR, Canvas, Look
 from odpipe.report.figures.series import Picked, Series
 from odpipe.report.wording import Unit, count
+
+_THINNEST = 5  # a cloud of runs that is thinner than this is stretched, so that they can be seen
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,11 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         canvas.heading(panel, picked.label(number) if figure["labels"] else plane.title)
         x, y = (unit.label(f"{name} error") for name in plane.axes.values())
         panel.set(xlabel=x, ylabel=y)
-        panel.set_aspect("equal", adjustable="datalim")
+        sides = sorted(panel.dataLim.size)
+        if scattered and sides[1] > _THINNEST * sides[0]:
+            panel.set_xlabel(f"{x}, on a scale of its own")
+        else:
+            panel.set_aspect("equal", adjustable="datalim")
         panel.yaxis.set_inverted(plane.y_down)
         if not any(np.isfinite(series.arrays[number]) for series in picked.series):
             drawing.say_empty(panel)
@@ -96,10 +102,11 @@ class _Layer:
         x, y = self._outline() / unit.size
         if self._alone:
             panel.fill(x, y, color=colour, alpha=0.1, linewidth=0)
-        (line,) = panel.plot(x, y, "-" if series.style == "line" else "--", color=colour)
+        edge: Look = {"color": INK if runs_along and self._alone else colour, "zorder": 3}
+        (line,) = panel.plot(x, y, "-" if series.style == "line" else "--", **edge)
         entries = {"1-sigma" if runs_along else "": line}
         if runs_along:
-            (entries["3-sigma"],) = panel.plot(3 * x, 3 * y, ":", color=colour, linewidth=1.2)
+            (entries["3-sigma"],) = panel.plot(3 * x, 3 * y, ":", linewidth=1.2, **edge)
             case = {dim: at for dim, at in self._case.items() if dim != runs_along}
             errors = [self._group[f"error_{name}"].sel(case).values for name in self._plane.axes]
             (entries[count(int(np.isfinite(errors[0]).sum()), "run")],) = panel.plot(
@@ -109,7 +116,7 @@ class _Layer:
                 markersize=3,
                 markeredgewidth=0,
                 alpha=0.65,
-                rasterized=errors[0].size > 500,
+                rasterized=errors[0].size > MOST_VECTOR,
             )
         for words, artist in entries.items():
             if label := ", ".join(filter(None, (series.label, words))):

@@ -29,8 +29,17 @@ def coordinate_label(coordinate: xr.DataArray) -> str:
     return shortened(unit.label(name.removesuffix(f", {scale}")), 60)
 
 
+class _DateLocator(dates.AutoDateLocator):
+    """Without a tick on the 31st that would run into the one on the 1st."""
+
+    def __call__(self) -> list[float]:
+        ticks = np.asarray(super().__call__())
+        gaps = np.diff(ticks, append=np.inf)
+        return ticks[gaps > 0.65 * np.median(gaps[:-1])].tolist() if ticks.size > 2 else [*ticks]
+
+
 def date_ticks(axis: Axis, most: int = 7) -> None:
-    locator = dates.AutoDateLocator(minticks=2, maxticks=most)
+    locator = _DateLocator(minticks=2, maxticks=most)
     axis.set_major_locator(locator)
     axis.set_major_formatter(dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
 

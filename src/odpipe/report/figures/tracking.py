@@ -14,7 +14,7 @@ from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, MUTED, Canvas, Look
 from odpipe.report.wording import unit_for
 
-_MOST_PASSES = 150  # past this, passes are too narrow to show their shape
+_MOST_PASSES = 25  # of one link; past this, they are too narrow to show their shape
 _MOST_POINTS = 20_000
 
 
@@ -24,7 +24,7 @@ def passes(samples: xr.Dataset) -> Canvas:
     table = table.sort_values([*keys, "time"])
     canvas = Canvas(1, 2.7)
     panel, number = canvas.panels[0], table.groupby(keys).ngroup()
-    peaks_only = table.groupby("set")["pass"].nunique().max() > _MOST_PASSES
+    peaks_only = table.groupby(keys[:2])["pass"].nunique().max() > _MOST_PASSES
     for place, name, own in _by_tracker(table):
         look: Look = {
             "color": drawing.colour(place, table["tracked_by"].nunique()),
