@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from odpipe.arrays import FloatArray
-from odpipe.errors import Unsolvable
 from odpipe.estimation import budget
 from odpipe.estimation.consider import Errors
 from odpipe.estimation.frames.base import Projection
@@ -27,7 +25,9 @@ def tabulate(
     settings: Settings,
 ) -> xr.Dataset:
     """`errors` has a first axis of cases."""
-    sigmas = _sigmas(considered, variants)
+    sigmas = np.array(
+        [[amount(one[u.parameter], u.column, 0.0) for u in considered] for one in variants]
+    )
     shape = (len(errors.formal), len(variants), *errors.formal.shape[1:])
     noise = errors.assumed_noise if settings["noise"] == "assumed" else errors.noise
     shares = {"noise": noise[:, None], "a_priori": errors.a_priori[:, None]}
@@ -91,20 +91,6 @@ def tabulate(
         results["covariance"].attrs["frame"] = settings["frame"]
         coordinates |= {dim: text(dim, names, "quantity") for dim in ("row", "column")}
     return xr.Dataset(results, coordinates, {"frame": settings["frame"]})
-
-
-def _sigmas(considered: Sequence[Unknown], variants: Sequence[Settings]) -> FloatArray:
-    """[variant, considered]."""
-    sigmas = np.array(
-        [
-            [amount(variant[u.parameter], u.column, np.nan) for u in considered]
-            for variant in variants
-        ]
-    )
-    if np.isnan(sigmas).any():
-        bare = considered[np.argwhere(np.isnan(sigmas))[0, 1]]
-        raise Unsolvable(f"{bare.label} is considered, but has no sigma")
-    return sigmas
 
 
 def _labels(considered: Sequence[Unknown], chosen: Sequence[int]) -> list[str]:

@@ -35,9 +35,8 @@ def run(settings: Settings, mapping: xr.Dataset) -> xr.Dataset:
         ),
     }
     for dim, at in chosen.items():
-        unit = mapping[dim].attrs.get("units", "1")
         value = mapping[dim].isel({dim: at}, drop=True)
-        results[f"recommended_{dim}"] = labelled(value, unit, f"recommended {dim}")
+        results[f"recommended_{dim}"] = value.assign_attrs(long_name=f"recommended {dim}")
     if compare := settings["compare"]:
         if any(value not in worst.indexes[dim] for dim, value in compare.items()):
             raise InputError(

@@ -115,6 +115,8 @@ def resolve_parameter(
         raise Refusal((*path, "sigma"), "this parameter needs its 1-sigma error; add it")
     if section.role == "estimate" and 0 in sigma.values():
         raise Refusal((*path, "sigma"), 'an a priori cannot be zero; use "role: ignore" instead')
+    if section.role == "consider":  # what the sigmas leave out is taken as known
+        sigma = {"": 0.0} | sigma
     return Parameter(name, section.role, columns, sigma, section.correlation_time)
 
 

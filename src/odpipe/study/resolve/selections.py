@@ -141,7 +141,7 @@ def _table(
 def _limits(
     given: Mapping[str, units.Measure], section: ExpectationSection, unit: str, path: KeyPath
 ) -> dict[str, float]:
-    limits = {}
+    limits, unit = {}, units.scale_of(unit)[1]
     for key, measure in given.items():
         try:
             limits[key] = measure.to(unit)

@@ -149,7 +149,10 @@ def one_of_sections(key: str, sections: Mapping[str, type[Section]]) -> Any:
             raise Refusal((own,), f'"{tree[own]}" is not a choice here; {suggest(name, names)}')
         return name
 
-    members = tuple(Annotated[section, Tag(f"<{name}>")] for name, section in sections.items())
+    members = tuple(
+        Annotated[section, Tag(f"<{name}>"), Field(json_schema_extra={"x-when": [key, name]})]
+        for name, section in sections.items()
+    )
     return Annotated[Union[members], form(choose), checking(choose)]  # noqa: UP007
 
 
@@ -233,6 +236,10 @@ def _plain(check: Callable[..., Any], kind: Any = str) -> PlainValidator:
     return PlainValidator(check, json_schema_input_type=kind)
 
 
+def _described(what: str, *other_types: str) -> Any:
+    return Annotated[str, WithJsonSchema({"type": ["string", *other_types], "x-kind": what})]
+
+
 Number: TypeAlias = Annotated[float, measured("1")]
 Fraction: TypeAlias = Annotated[float, measured("1", "0")]
 Length: TypeAlias = Annotated[float, measured("km")]
@@ -247,12 +254,14 @@ Offset: TypeAlias = Annotated[float, measured("s")]
 Frequency: TypeAlias = Annotated[float, measured("Hz", positive=True)]
 Count: TypeAlias = Annotated[int, Field(gt=0, le=10**9)]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63)]
-Measure: TypeAlias = Annotated[units.Measure, _plain(units.parse, str | float)]
-Date: TypeAlias = Annotated[Moment, _plain(_moment)]
-Body: TypeAlias = Annotated[str, _plain(lambda text: body_named(_text(text)))]
+Measure: TypeAlias = Annotated[units.Measure, _plain(units.parse, _described("quantity", "number"))]
+Date: TypeAlias = Annotated[Moment, _plain(_moment, _described("date"))]
+Body: TypeAlias = Annotated[str, _plain(lambda text: body_named(_text(text)), _described("body"))]
 Name: TypeAlias = Annotated[str, _plain(_name)]
 Word: TypeAlias = Annotated[str, _plain(lambda text: normal(_text(text)))]
 Located: TypeAlias = Annotated[Text, _plain(_text, str | float)]
-File: TypeAlias = Annotated[InputFile, _plain(_file)]
-OneOrMore: TypeAlias = Annotated[list[T], BeforeValidator(_listed)]
+File: TypeAlias = Annotated[InputFile, _plain(_file, _described("file"))]
+OneOrMore: TypeAlias = Annotated[
+    list[T], BeforeValidator(_listed), Field(json_schema_extra={"x-one-or-more": True})
+]
 Vector: TypeAlias = Annotated[list[T], Field(min_length=3, max_length=3)]

@@ -96,7 +96,8 @@ class ParameterSection(Section):
     role: Annotated[str, one_of("estimate", "consider", "ignore")] = "estimate"
     """Whether the filter solves for it, is only charged with its error, or leaves it out."""
     sigma: AmountsField = None
-    """Its 1-sigma error: one value, a list by component, or a table by station or component."""
+    """Its 1-sigma error: one value, a list by component, or a table by station or component.
+    What a table leaves out has no error if considered, and no a priori if estimated."""
     position_sigma: AmountsField = None
     """For a state: one value or three."""
     velocity_sigma: AmountsField = None

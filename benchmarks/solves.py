@@ -1,0 +1,52 @@
+"""A thousand cutoffs and weightings on stored partials, against a bare NumPy QR loop."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.cruise import planned
+from benchmarks.harness import Row, best_time
+from odpipe.stages import simulation, solution, trajectory
+
+SWEEP = """
+sweep:
+  cutoff: {set: solution.elevation_cutoff, from: 5 deg, to: 29 deg, count: 25}
+  low: {set: solution.weights.doppler.elevation_sigma, from: 0.01 mm/s, to: 0.1 mm/s, count: 40}
+"""
+
+
+def measure() -> Iterator[Row]:
+    cases = planned(SWEEP).solutions.wanted.cases.values
+    family, settings = cases[0].family, [case.settings for case in cases]
+    path = trajectory.run(family.inputs["trajectory"].family.settings)
+    data = simulation.run(family.inputs["simulation"].family.settings, path, {})
+    partials, elevation = np.ascontiguousarray(data["partials"].values.T), data["elevation"].values
+    noise, sine = data["noise"].values[0], np.sin(elevation)
+
+    def ours() -> np.ndarray:
+        return solution.run(family.settings, settings, data, path, {})["noise_covariance"].values
+
+    def bare() -> np.ndarray:
+        """The same matrices, with no checks, no labels and no other kind of problem."""
+        covariances = []
+        for case in settings:
+            rule = case["weights"]["doppler"]
+            kept = elevation >= rule["elevation_cutoff"]
+            sigma = np.sqrt(noise**2 + (rule["elevation_sigma"] / sine[kept] ** 2) ** 2)
+            weighted = partials[kept] / sigma[:, None]
+            q, r = np.linalg.qr(weighted[:, :6])
+            gain = np.linalg.inv(r) @ q.T
+            scattered = gain * (noise / sigma)
+            covariances.append((scattered @ scattered.T, gain @ weighted[:, 6:])[0])
+        return np.array(covariances)
+
+    np.testing.assert_allclose(ours(), bare(), rtol=1e-6)
+    own, plain = best_time(ours, repeats=3), best_time(bare, repeats=3)
+    yield Row(
+        f"{len(cases):,} cutoff and weighting solves on stored partials",
+        "a bare NumPy QR loop",
+        f"{own:.2f} s against {plain:.2f} s",
+        f"{own / plain:.2f} times its time",
+        "at most 2",
+        own / plain <= 2,
+    )
