@@ -2,12 +2,19 @@
 
 import calendar
 import re
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from odpipe.astro.ephemeris import require_covered
-from odpipe.astro.time import SCALES, Epoch
+import erfa
+import numpy as np
+
+from odpipe.arrays import FloatArray
+from odpipe.astro.constants import DAY, J2000_JULIAN_DATE
+from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, require_covered
+from odpipe.astro.time import SCALES, TT_MINUS_TAI, Epoch, load_leap_seconds, tdb_minus_tt
 from odpipe.errors import InputError
+from odpipe.formats.text import shown
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 _MONTHS += ["september", "october", "november", "december"]
@@ -28,6 +35,9 @@ _DATES = [
         r"(?P<month>[a-z]{3,9})\.?\s+(?P<day>\d{1,2}),?\s+(?P<year>\d{4})",
     )
 ]
+_ISO = re.compile(
+    r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))[T ](\d\d):(\d\d):(\d\d(?:\.\d{0,30})?)Z?", re.A
+)
 _EXAMPLE = 'write one such as "1993-07-22T12:00:00", with TDB, TT or TAI after it if not UTC'
 
 
@@ -35,15 +45,72 @@ def parse_date(text: str, scale: str = "UTC") -> tuple[Epoch, str]:
     """An instant within the ephemeris, and the time scale in which it was written."""
     typed, text = text, re.sub(r"(?<=:\d\d),(?=\d)", ".", " ".join(text.split()))
     if len(text) > 80:
-        raise InputError(f'"{text[:40]}..." is not a date; {_EXAMPLE}')
+        raise InputError(f"{shown(text)} is not a date; {_EXAMPLE}")
     if named := _SCALE.fullmatch(text):
         text, scale = named[1], _OTHER_NAMES.get(named[2].upper(), named[2].upper())
     try:
         epoch = _julian(text, scale) or _calendar(text, scale)
         require_covered(epoch)
     except (ValueError, OverflowError) as error:
-        raise InputError(f'"{typed}": {error}') from None
+        raise InputError(f"{shown(typed)}: {error}") from None
     return epoch, scale
+
+
+def time_scale(text: str) -> str:
+    """One of SCALES, from its name in a file."""
+    scale = _OTHER_NAMES.get(text.upper(), text.upper())
+    if scale not in SCALES:
+        raise InputError(f"the time system {shown(text)} is not supported; use {', '.join(SCALES)}")
+    return scale
+
+
+def parse_dates(
+    texts: Sequence[str], scale: str, where: Callable[[int], str]
+) -> tuple[Epoch, FloatArray]:
+    """The first of a file's dates, and the TDB seconds from it to each.
+
+    ISO dates are converted all at once. Any other goes through `parse_date`, and `where` gives the
+    file and line of one that is wrong.
+    """
+    unread = ("0",) * 7
+    fields = np.fromiter(
+        (
+            tuple(map(float, match.groups("0") if (match := _ISO.fullmatch(text)) else unread))
+            for text in texts
+        ),
+        dtype=(float, 7),
+        count=len(texts),
+    )
+    whole, seconds, good = _from_fields(fields, scale)
+    for k in np.flatnonzero(~good).tolist():
+        try:
+            epoch = parse_date(texts[k], scale)[0]
+        except InputError as error:
+            raise InputError(f"{where(k)}: {error}") from None
+        whole[k], seconds[k] = epoch.whole, epoch.fraction
+    first = Epoch(int(whole[0])) + float(seconds[0])
+    return first, (whole - whole[0]) + (seconds - seconds[0])
+
+
+def _from_fields(fields: FloatArray, scale: str) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """TDB seconds after J2000 in two parts, and whether each date exists within the ephemeris."""
+    year, month, day, day_of_year, hour, minute = fields[:, :6].T.astype(np.int32)
+    counted = day_of_year > 0
+    zero, new_year, _ = erfa.ufunc.cal2jd(year, 1, 1)
+    own_year, own_month, own_day, _, _ = erfa.ufunc.jd2cal(zero, new_year + day_of_year - 1)
+    month, day = np.where(counted, own_month, month), np.where(counted, own_day, day)
+    load_leap_seconds()
+    midnight, part, status = erfa.ufunc.dtf2d(scale, year, month, day, hour, minute, fields[:, 6])
+    good = (status >= 0) & (status < 2) & (~counted | (own_year == year))
+    midnight, part = np.where(good, midnight, J2000_JULIAN_DATE), np.where(good, part, 0.0)
+    if scale == "UTC":
+        midnight, part, _ = erfa.ufunc.utctai(midnight, part)
+    whole, seconds = np.round((midnight - J2000_JULIAN_DATE) * DAY), part * DAY
+    good &= (whole > FIRST_EPOCH.whole + DAY) & (whole < LAST_EPOCH.whole - 2 * DAY)
+    if scale != "TDB":
+        seconds += {"TT": 0.0, "GPS": TT_MINUS_TAI + 19}.get(scale, TT_MINUS_TAI)
+        seconds += tdb_minus_tt(0, np.where(good, whole + seconds, 0.0))
+    return whole, seconds, good
 
 
 def _julian(text: str, scale: str) -> Epoch | None:

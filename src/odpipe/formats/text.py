@@ -1,6 +1,7 @@
-"""Bytes to text, however they were saved."""
+"""Bytes to text, however they were saved, and text to numbers."""
 
 import codecs
+import math
 
 from odpipe.errors import InputError
 
@@ -26,3 +27,24 @@ def decode(data: bytes, name: str) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{name}: this is not a text file; save it as UTF-8")
+
+
+def shown(text: str) -> str:
+    """A user's text in quotes, short and printable, for a message."""
+    printable = "".join(c if c.isprintable() else " " for c in text[:60])
+    return f'"{printable}{"..." * (len(text) > 60)}"'
+
+
+def number(text: str) -> float:
+    """A finite number with a decimal point, whose exponent may be Fortran's."""
+    try:
+        value = float(text)
+    except ValueError:
+        try:
+            value = float(text.lower().replace("d", "e").replace("−", "-"))
+        except ValueError:
+            value = math.nan
+    if not abs(value) < 1e100 or "_" in text:
+        hint = "; write a decimal point, and no comma" if "," in text else ""
+        raise InputError(f"{shown(text)} is not a number{hint}")
+    return value

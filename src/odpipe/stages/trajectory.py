@@ -46,7 +46,7 @@ def propagate(settings: Settings) -> Trajectory:
         )
     elif follow:
         guide = Spline(follow["breaks"], follow["coefficients"])
-        start, stop = max(arc.start, guide.breaks[0]), min(arc.stop, guide.breaks[-1])
+        start, stop = np.clip(guide.breaks[[0, -1]], [arc.start, 0.0], [0.0, arc.stop])
         dynamics = replace(dynamics, arc=replace(arc, start=start, stop=stop))
     return dynamics.propagate(np.array(settings["state"]), guide=guide)
 

@@ -1,11 +1,13 @@
 """The files that a study names."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from odpipe.errors import InputError
+from odpipe.formats.text import shown
 from odpipe.study import limits
 from odpipe.study.document import Origin, Text
 
@@ -14,6 +16,7 @@ from odpipe.study.document import Origin, Text
 class InputFile:
     name: str
     data: bytes = field(repr=False)
+    parsed: dict[Any, Any] = field(default_factory=dict, repr=False)  # see `files.once`
 
 
 def read_limited(path: Path, limit: int) -> bytes:
@@ -25,6 +28,8 @@ def read_limited(path: Path, limit: int) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f'"{path}" cannot be read: {error.strerror}') from None
+    except ValueError:
+        raise InputError(f"{shown(str(path))} cannot be the name of a file") from None
 
 
 class Inputs:
@@ -60,8 +65,8 @@ class Inputs:
 
     def _bytes(self, folder: Path, name: str) -> bytes:
         if self._archived is None:
-            path = Path(name.replace("\\", "/"))
-            return read_limited(folder / path.expanduser(), limits.INPUT_FILE_BYTES)
+            path = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)
+            return read_limited(folder / path, limits.INPUT_FILE_BYTES)
         if name not in self._archived:
             raise InputError(f'the archive does not hold the file "{name}"')
         return self._archived[name]

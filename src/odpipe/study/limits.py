@@ -2,6 +2,9 @@
 
 STUDY_BYTES = 2 * 2**20
 INPUT_FILE_BYTES = 512 * 2**20
+FILE_LINES = 10_000_000
+TABLE_LINES = 200_000  # of stations or of windows
+FOLLOWED_PIECES = 1_000_000  # polynomials in one segment of a followed file
 NESTING = 32
 VALUES = 200_000  # in a study file, with its YAML aliases expanded
 EXTENDS_DEPTH = 16
@@ -12,3 +15,4 @@ DISTINCT_SETTINGS = 250_000  # of any one stage
 MEASUREMENTS = 10_000_000  # tags times links, in one simulation
 MAPPING_TIMES = 100_000
 RESULT_ROWS = 50_000_000  # cases times mapping times
+EXPORTED_STATES = 200_000

@@ -148,6 +148,13 @@ def scale_of(typed: str) -> tuple[Decimal, str]:
     return Decimal(base.magnitude), {"1/s": "Hz", "1/s^2": "Hz/s"}.get(name, name)
 
 
+def is_unit(text: str) -> bool:
+    try:
+        return bool(text and scale_of(text))
+    except InputError:
+        return False
+
+
 def _spelling(word: str) -> str:
     """Letter case does not count, except where it tells a prefix: mHz from MHz, Mm from mm."""
     names = re.findall(r"(?:^|= )([A-Za-z]+)(?= =|$)", _DEFINITIONS, re.MULTILINE)

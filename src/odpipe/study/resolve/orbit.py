@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.constants import DAY
@@ -14,7 +15,9 @@ from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
 from odpipe.formats.plain import Settings
 from odpipe.study.document import KeyPath, Refusal
-from odpipe.study.sections.state import Start, start_of_body
+from odpipe.study.files import ephemeris_in
+from odpipe.study.followed import Followed, first_followed_date, is_underground
+from odpipe.study.sections.state import FileState, Start, start_of_body
 from odpipe.study.sections.trajectory import TrajectorySection, TransferSection
 
 
@@ -25,7 +28,8 @@ class Orbit:
     settings: Settings
     events: dict[str, Epoch]  # what other dates may count from
     own_body: str = ""
-    covariance: FloatArray | None = None  # of the state, from its source
+    given_covariance: FloatArray | None = None  # of the state, from its source
+    followed: Followed | None = None
 
     @property
     def epoch(self) -> Epoch:
@@ -38,6 +42,44 @@ class Orbit:
     @property
     def timeline(self) -> Timeline:
         return Timeline.about(self.central_body, self.epoch)
+
+    @property
+    def covariance(self) -> FloatArray | None:
+        """The source's, as an a priori. One that is unfit is refused only now that it is wanted."""
+        if self.given_covariance is None:
+            return None
+        variances = np.diag(self.given_covariance)
+        if np.all(variances > 0):
+            scale = np.outer(*[np.sqrt(variances)] * 2)
+            values, vectors = np.linalg.eigh(self.given_covariance / scale)
+            if values[0] > 1e-12:
+                return self.given_covariance
+            if values[0] > -1e-6:  # printing with few digits does this to a thin ellipsoid
+                return (vectors * np.maximum(np.abs(values), 1e-12)) @ vectors.T * scale
+        raise Refusal(
+            ("trajectory", "state", "file"),
+            "its covariance (CX_X to CZ_DOT_Z_DOT) is not positive definite; correct it, or give "
+            '"parameters.state" a position_sigma and a velocity_sigma',
+        )
+
+    def require(
+        self, base: Epoch, starts: ArrayLike, stops: ArrayLike, path: KeyPath, seen: bool = False
+    ) -> None:
+        """Refuse spans, in seconds from a date, that a followed file does not cover.
+
+        Those that are `seen` from the Earth need the path one light time earlier.
+        """
+        if self.followed is None:
+            return
+        first, last = (
+            self.timeline.from_tdb((base - self.epoch) + np.atleast_1d(ends).astype(float))
+            for ends in (starts, stops)
+        )
+        try:
+            earlier = self.followed.light_time(first) if seen else 0.0
+            self.followed.require(first - earlier, last - earlier)
+        except InputError as error:
+            raise Refusal(path, str(error)) from None
 
     def reaching(self, dates: Iterable[Epoch], parameters: Iterable[str] = ()) -> Settings:
         """The settings for a span that covers some dates, with room for light time.
@@ -52,39 +94,57 @@ class Orbit:
             math.floor((min(elapsed) - margin) / step) * step, FIRST_EPOCH - self.epoch - DAY
         )
         stop = min(math.ceil((max(elapsed) + margin) / step) * step, LAST_EPOCH - self.epoch + DAY)
-        return {**self.settings, "span": [start, stop], "parameters": sorted(set(parameters))}
+        settings = {**self.settings, "span": [start, stop], "parameters": sorted(set(parameters))}
+        if self.followed:
+            settings["follow"] = vars(self.followed.spline(start, stop))
+        return settings
 
 
 def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path: KeyPath) -> Orbit:
     """`default_epoch` serves if neither the section nor the source of its state has one."""
     if section.transfer:
         return _transfer(section, section.transfer, path)
-    epoch = section.epoch.resolve({}, (*path, "epoch")) if section.epoch else default_epoch
+    epoch = section.epoch.resolve({}, (*path, "epoch")) if section.epoch else None
     source = (*path, "state" if section.state else "ephemeris")
     try:
-        if section.state:
-            start = section.state.start(epoch)
-        elif epoch is None:
-            raise InputError('nothing here gives a date; add "epoch" beside "ephemeris"')
-        else:
-            start = start_of_body(str(section.ephemeris), epoch)
+        start, followed = _start(section, epoch, default_epoch), None
+        central_body = section.forces.central_body or _natural_center(start)
+        if isinstance(file := section.ephemeris, FileState):
+            ephemeris = ephemeris_in(file.file, file.object)
+            followed = Followed(ephemeris, file.file.name, central_body, start.epoch)
     except InputError as error:
         raise Refusal(source, str(error)) from None
 
-    central_body = section.forces.central_body or _natural_center(start)
     orbit = _common(section, central_body, {"epoch": start.epoch}, start.body, path)
     state = start.state + body_state(start.center, central_body, orbit.timeline, np.zeros(1))[0]
-    if norm(state[:3]) <= 0.996 * BODIES[central_body].radius:
+    if is_underground(central_body, state):
         raise Refusal(
             source, f"this is under the ground of {central_body.title()}; check the units"
         )
     settings = {**orbit.settings, "state": state.tolist()}
+    if clash := section.manoeuvres.keys() & {manoeuvre["name"] for manoeuvre in start.manoeuvres}:
+        raise Refusal((*path, "manoeuvres", min(clash)), "the file has one of this name; rename it")
     settings["manoeuvres"] = [*start.manoeuvres, *settings["manoeuvres"]]
     if section.ephemeris:
-        settings["follow"] = {"body": start.body}
+        settings["follow"] = {} if followed else {"body": start.body}  # `reaching` crops a file
         if any(any(manoeuvre["delta_v"]) for manoeuvre in settings["manoeuvres"]):
             raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
-    return replace(orbit, settings=settings, covariance=start.covariance)
+    return replace(orbit, settings=settings, given_covariance=start.covariance, followed=followed)
+
+
+def _start(section: TrajectorySection, epoch: Epoch | None, default_epoch: Epoch | None) -> Start:
+    if isinstance(section.state, FileState):
+        return section.state.start(epoch)
+    if section.state:
+        return section.state.start(epoch or default_epoch)
+    if isinstance(followed := section.ephemeris, FileState):
+        ephemeris = ephemeris_in(followed.file, followed.object)
+        return followed.start(
+            epoch or first_followed_date(ephemeris, default_epoch, followed.file.name)
+        )
+    if (epoch := epoch or default_epoch) is None:
+        raise InputError('nothing here gives a date; add "epoch" beside "ephemeris"')
+    return start_of_body(str(followed), epoch)
 
 
 def _natural_center(start: Start) -> str:
@@ -100,7 +160,7 @@ def _common(
     path: KeyPath,
 ) -> Orbit:
     try:
-        forces = section.forces.settings(central_body, own_body)
+        forces = section.forces.settings(central_body, own_body, events["epoch"])
     except Refusal as refusal:
         raise Refusal((*path, "forces", *refusal.path), str(refusal)) from None
     manoeuvres = [

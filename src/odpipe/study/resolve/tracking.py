@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, fields
 from itertools import combinations, pairwise
 from typing import Any
 
+import numpy as np
+
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.time import Epoch
 from odpipe.errors import InputError
@@ -14,11 +16,15 @@ from odpipe.measurements.links import SPACECRAFT, Link
 from odpipe.measurements.schedules import Schedule
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.resolve.observed import Window, first_observed, observed_series
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.sections.base import covered, named
+from odpipe.study.sections.schedule import TabledWindow
 from odpipe.study.sections.stations import Network
-from odpipe.study.sections.tracking import TrackingSection
+from odpipe.study.sections.tracking import MISFITS, TrackingSection
 from odpipe.study.units import Measure
+
+_USUAL_COUNT = 60.0  # s, for the scintillation of observed Doppler that has no count
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +92,11 @@ def first_date(sections: dict[str, TrackingSection]) -> Epoch | None:
         for section in sections.values()
         for moment in (section.start, *(window.start for window in section.windows or ()))
     ]
-    return min((m.base for m in moments if m and isinstance(m.base, Epoch)), default=None)
+    dates = [moment.base for moment in moments if moment and isinstance(moment.base, Epoch)]
+    for name, section in sections.items():
+        if section.file and not section.start and not section.windows:
+            dates.append(first_observed(section, ("tracking", name)))
+    return min(dates, default=None)
 
 
 def resolve_tracking(
@@ -96,7 +106,7 @@ def resolve_tracking(
     relays: Mapping[str, Orbit],
 ) -> Tracking:
     sets = {
-        name: _simulated(name, section, network, orbit, relays)
+        name: (_observed if section.file else _simulated)(name, section, network, orbit, relays)
         for name, section in sections.items()
     }
     links = [link for one in sets.values() for link in one.links]
@@ -116,16 +126,19 @@ def _simulated(
     name: str, section: TrackingSection, network: Network, orbit: Orbit, relays: Mapping[str, Orbit]
 ) -> TrackingSet:
     path = ("tracking", name)
+    if stray := section.given("object", "track_id", "round_trip"):
+        raise Refusal((*path, stray[0]), 'this goes with a "file" of observed data; remove it')
+    windows = _windows(section, network, orbit, path)
+    if not section.stations:
+        named_there = dict.fromkeys(station for _, _, station in windows if station)
+        section = section.model_copy(update={"stations": list(named_there)})
     for key in ("type", "stations", "interval"):
         if not getattr(section, key):
             raise Refusal((*path, key), "this key is missing; add it")
     links = _links(name, section, network, relays)
-    noise = in_units_of(links[0], section.noise, (*path, "noise"))
-    if noise == 0:
-        raise Refusal((*path, "noise"), 'it must be more than zero; for perfect data, set "truth"')
-    settings = _times(section, network, orbit, path)
+    settings = _times(section, windows, orbit, path)
     settings["schedule"] = {field.name: getattr(section, field.name) for field in fields(Schedule)}
-    settings |= {"noise": noise, "scintillation": section.solar_scintillation}
+    settings |= _noise(section, links[0], path)
     if section.revolutions:
         if clash := section.given("passes_per_week", "pass_offset", "handover"):
             raise Refusal((*path, clash[0]), 'this does not go with "revolutions"; remove one')
@@ -136,9 +149,31 @@ def _simulated(
     return TrackingSet(links, settings, tags * len(links))
 
 
-def _times(
+def _observed(
+    name: str, section: TrackingSection, network: Network, orbit: Orbit, relays: Mapping[str, Orbit]
+) -> TrackingSet:
+    path = ("tracking", name)
+    windows = _windows(section, network, orbit, path)
+    start, series = observed_series(section, windows, network, orbit, relays, path)
+    links = [link_along(name, one.section, one.route, **one.link) for one in series]
+    elapsed = np.concatenate([one.data["elapsed"] for one in series])
+    orbit.require(start, elapsed, elapsed, (*path, "file"), seen=links[0].light_time)
+    settings = {"start": start, "stop": start + float(elapsed.max()), "interval": _USUAL_COUNT}
+    settings |= _noise(section, links[0], path) | {"observed": [one.data for one in series]}
+    return TrackingSet(links, settings, len(elapsed))
+
+
+def _noise(section: TrackingSection, link: Link, path: KeyPath) -> dict[str, Any]:
+    noise = in_units_of(link, section.noise, (*path, "noise"))
+    if noise == 0:
+        raise Refusal((*path, "noise"), 'it must be more than zero; for perfect data, set "truth"')
+    return {"noise": noise, "scintillation": section.solar_scintillation}
+
+
+def _windows(
     section: TrackingSection, network: Network, orbit: Orbit, path: KeyPath
-) -> dict[str, Any]:
+) -> list[Window]:
+    own = {network.find(one, (*path, "stations", k)).name for k, one in enumerate(section.stations)}
     windows = []
     for number, window in enumerate(section.windows or ()):
         where = (*path, "windows", number)
@@ -146,10 +181,24 @@ def _times(
         closes = window.stop.resolve(orbit.events, (*where, "stop"))
         if closes <= opens:
             raise Refusal(where, "this window closes before it opens; check its dates")
-        station = network.find(window.station, (*where, "station")).name if window.station else None
-        if station and station not in [network.find(one, path).name for one in section.stations]:
+        try:
+            station = window.station and network.find(window.station, (*where, "station")).name
+        except Refusal as refusal:
+            if not isinstance(window, TabledWindow):
+                raise
+            raise Refusal((*path, "windows"), f"{window.where}: {refusal}") from None
+        if not station or not own or station in own:
+            windows.append((opens, closes, station))
+        elif not isinstance(window, TabledWindow):
             raise Refusal((*where, "station"), f'{station} is not among the "stations"; add it')
-        windows.append((opens, closes, station))
+    if section.windows and not windows:
+        raise Refusal((*path, "windows"), 'none of them is for one of the "stations"; add one')
+    return windows
+
+
+def _times(
+    section: TrackingSection, windows: list[Window], orbit: Orbit, path: KeyPath
+) -> dict[str, Any]:
     start = min(window[0] for window in windows) if windows else orbit.epoch
     if section.start:
         start = section.start.resolve(orbit.events, (*path, "start"))
@@ -163,6 +212,12 @@ def _times(
         raise Refusal((*path, "stop"), 'give exactly one of "stop" and "duration"')
     if stop <= start:
         raise Refusal((*path, "stop"), f"it must come after the start, {start}")
+    spans = np.array(
+        [[date - start for date in window[:2]] for window in windows or [(start, stop, None)]]
+    )
+    spans = np.clip(spans, 0.0, stop - start)
+    opens, closes = spans[spans[:, 0] < spans[:, 1]].T
+    orbit.require(start, opens, closes, path)
     times = {"start": start, "stop": stop, "interval": section.interval}
     return times if section.windows is None else times | {"windows": windows}
 
@@ -219,12 +274,7 @@ def link_along(name: str, section: TrackingSection, route: tuple[str, ...], **mo
 
 
 def _require_fitting_keys(section: TrackingSection, path: KeyPath) -> None:
-    misfits = {
-        "doppler": ("quasar",),
-        "range": ("quasar", "count_time", "solar_scintillation"),
-        "delta_dor": ("count_time", "solar_scintillation", "link", "transmitter", "relays"),
-    }[str(section.type)]
-    if given := section.given(*misfits):
+    if given := section.given(*MISFITS[str(section.type)]):
         raise Refusal((*path, given[0]), f"this has no meaning for {section.type}; remove it")
     if section.link == "one_way" and section.type != "doppler":
         raise Refusal((*path, "link"), "only Doppler can be one-way; use two_way or three_way")

@@ -1,22 +1,29 @@
 """The keys of a tracking set that say when it tracks."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
 
+from odpipe.study.document import find
+from odpipe.study.files import once
+from odpipe.study.inputs import InputFile
 from odpipe.study.sections.base import (
     Count,
     Date,
+    File,
     Fraction,
     Interval,
     Latitude,
+    Moment,
     Offset,
     OneOrMore,
     Section,
     Seed,
+    form,
     measured,
     one_of,
 )
+from odpipe.study.tables import window_rows
 
 
 class WindowSection(Section):
@@ -34,6 +41,34 @@ class WindowSection(Section):
     def _pair(cls, tree: Any, handler: Any) -> Any:
         is_pair = isinstance(tree, list) and len(tree) == 2
         return handler(dict(zip(("start", "stop"), tree, strict=True)) if is_pair else tree)
+
+
+class TabledWindow(WindowSection):
+    """A row of a table, which may be for a station that the set does not use."""
+
+    where: str
+    """The file and the line."""
+
+
+@once
+def _table(file: InputFile) -> list[WindowSection]:
+    return [
+        TabledWindow.model_construct(
+            where=where, start=Moment(start), stop=Moment(stop), station=by
+        )
+        for where, start, stop, by in window_rows(file)
+    ]
+
+
+def _path_in(tree: Any) -> Any:
+    return tree[key] if (key := find(tree, "file")) and len(tree) == 1 else tree
+
+
+Windows: Any = Annotated[
+    Annotated[list[WindowSection], Tag("<list>")]
+    | Annotated[File, BeforeValidator(_path_in), AfterValidator(_table), Tag("<file>")],
+    form(lambda tree: "file" if isinstance(_path_in(tree), str) else "list"),
+]
 
 
 class CycleSection(Section):
@@ -75,8 +110,8 @@ class ScheduleSection(Section):
     """The time between tags."""
     min_elevation: Latitude = 0.0
     """The mask that the schedule keeps above. `solution.elevation_cutoff` is cheaper to sweep."""
-    windows: list[WindowSection] | None = None
-    """Track only within these. They also stand in for a missing start and stop."""
+    windows: Windows | None = None
+    """Track only within these: a list, or a CSV file. They stand in for a start and a stop."""
     pass_length: Interval | None = None
     """Track for so long each day, around culmination."""
     pass_offset: Offset = 0.0

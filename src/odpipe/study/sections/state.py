@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 import numpy as np
 from pydantic import Tag, model_validator
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import FloatArray, norm
 from odpipe.astro import elements
 from odpipe.astro.constants import EARTH_ROTATION_RATE
 from odpipe.astro.ephemeris import BODIES, body_state, primary_of
@@ -17,11 +17,14 @@ from odpipe.astro.mean_elements import EARTH_J2, osculating_from_brouwer
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
 from odpipe.study.document import Refusal, find
+from odpipe.study.files import ephemeris_in
+from odpipe.study.followed import first_usable_date, state_at
 from odpipe.study.sections.base import (
     Angle,
     AngularRate,
     Body,
     Distance,
+    File,
     Fraction,
     Latitude,
     Length,
@@ -186,6 +189,33 @@ class BodyState(Section):
         return start_of_body(self.body, required(epoch))
 
 
+class FileState(Section):
+    """A CCSDS OEM or OPM, a SPICE SPK, or a Horizons table of vectors."""
+
+    file: File
+    """Its path, from the folder of the study."""
+    object: str = ""
+    """Which, if it holds several: an OEM's OBJECT_NAME, or an SPK's NAIF number or name."""
+
+    def start(self, epoch: Epoch | None) -> Start:
+        """Without an epoch, it is the file's first usable state."""
+        ephemeris = ephemeris_in(self.file, self.object)
+        epoch = epoch or first_usable_date(ephemeris)
+        center, state = state_at(ephemeris, epoch, self.file.name)
+        body = _body_at(epoch, center, state)
+        return Start(epoch, center, state, body, ephemeris.covariance, ephemeris.manoeuvres)
+
+
+def _body_at(epoch: Epoch, center: str, state: FloatArray) -> str:
+    """The body of DE440 whose own path a file gives, if any: it must not pull on itself."""
+    timeline = Timeline(epoch, "TDB")
+    for body in sorted(BODIES.keys() - {center, "sun", "solar_system_barycenter"}):
+        apart = state - body_state(body, center, timeline, _NOW)[0]
+        if norm(apart[:3]) < max(0.1 * BODIES[body].radius, 100.0):
+            return body
+    return ""
+
+
 def start_of_body(body: str, epoch: Epoch) -> Start:
     if body in ("sun", "solar_system_barycenter"):
         raise InputError("choose a body that orbits another")
@@ -199,6 +229,7 @@ _FORMS: dict[str, type[Section]] = {
     "semi_major_axis": KeplerianState,
     "geostationary_longitude": GeostationaryState,
     "body": BodyState,
+    "file": FileState,
 }
 
 
@@ -219,7 +250,8 @@ State: TypeAlias = Annotated[
     | Annotated[SphericalState, Tag("<range>")]
     | Annotated[KeplerianState, Tag("<semi_major_axis>")]
     | Annotated[GeostationaryState, Tag("<geostationary_longitude>")]
-    | Annotated[BodyState, Tag("<body>")],
+    | Annotated[BodyState, Tag("<body>")]
+    | Annotated[FileState, Tag("<file>")],
     form(_form),
     checking(_form),
 ]

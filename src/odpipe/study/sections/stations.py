@@ -1,25 +1,33 @@
 """`stations`."""
 
+import re
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import AfterValidator, Tag, model_validator
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.dsn import ANTENNAS, station_key
 from odpipe.astro.stations import Station, from_cylindrical, from_geodetic, to_geodetic
 from odpipe.astro.time import Epoch
-from odpipe.errors import suggest
+from odpipe.errors import InputError, suggest
 from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.files import once
+from odpipe.study.inputs import InputFile
 from odpipe.study.sections.base import (
     Date,
+    File,
     Latitude,
     Length,
     Name,
+    OneOrMore,
     Section,
     Vector,
+    form,
     measured,
+    validate,
 )
+from odpipe.study.tables import station_rows
 
 _FORMS = (("latitude", "longitude", "height"), ("spin_radius", "longitude", "z"), ("position",))
 
@@ -67,15 +75,47 @@ class StationSection(Section):
         return from_cylindrical(self.spin_radius or 0.0, self.longitude or 0.0, self.z or 0.0)
 
 
-StationsSection: TypeAlias = dict[Name, StationSection]
+@once
+def _table(file: InputFile) -> list[Station]:
+    stations: dict[str, Station] = {}
+    for where, name, tree in station_rows(file):
+        name = _spelt_out(name)
+        try:
+            if station_key(name) in stations:
+                raise Refusal((), f'the station "{name}" is repeated; keep one')
+            section = validate(StationSection, tree, ())
+            stations[station_key(name)] = section.station(validate(Name, name, ()))
+        except Refusal as refusal:
+            keys = [part for part in refusal.path if isinstance(part, str)]
+            raise InputError(": ".join([where, *keys, str(refusal)])) from None
+    return list(stations.values())
+
+
+def _spelt_out(name: str) -> str:
+    """Tables often give only the number of a DSN antenna."""
+    return f"DSS-{name}" if re.fullmatch(r"\d\d", name) else name
+
+
+StationTables: TypeAlias = OneOrMore[Annotated[File, AfterValidator(_table)]]
+# An entry is a station, or else the path of a table of them: `file: stations.csv`.
+StationsSection: TypeAlias = dict[
+    Name,
+    Annotated[
+        Annotated[StationSection, Tag("<station>")] | Annotated[StationTables, Tag("<file>")],
+        form(lambda tree: "file" if isinstance(tree, str | list) else "station"),
+    ],
+]
 
 
 class Network:
     """The study's stations and the built-in ones, by any spelling of their names."""
 
     def __init__(self, section: StationsSection) -> None:
-        own = [entry.station(name) for name, entry in section.items()]
-        self._stations = {station_key(s.name): s for s in (*ANTENNAS.values(), *own)}
+        entries: dict[str, Any] = section
+        own = [one.station(name) for name, one in entries.items() if not isinstance(one, list)]
+        tables = [table for one in entries.values() if isinstance(one, list) for table in one]
+        listed = [station for table in tables for station in table]
+        self._stations = {station_key(s.name): s for s in (*ANTENNAS.values(), *listed, *own)}
         if len({station_key(name) for name in section}) < len(section):
             raise Refusal(("stations",), "two names differ only in spelling; rename one")
 
@@ -83,11 +123,15 @@ class Network:
     def names(self) -> list[str]:
         return [station.name for station in self._stations.values()]
 
+    def get(self, name: str) -> Station | None:
+        known = self._stations
+        return known.get(station_key(name)) or known.get(station_key(_spelt_out(name)))
+
     def find(self, name: str, path: KeyPath) -> Station:
-        if station_key(name) not in self._stations:
+        if (station := self.get(name)) is None:
             remedy = suggest(name, self.names)
             raise Refusal(path, f'there is no station "{name}" (add it under "stations"); {remedy}')
-        return self._stations[station_key(name)]
+        return station
 
     def settings(self, name: str) -> dict[str, Any]:
         station = self._stations[station_key(name)]

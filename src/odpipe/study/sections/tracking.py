@@ -12,6 +12,7 @@ from odpipe.study.document import Refusal, normal
 from odpipe.study.sections.base import (
     Angle,
     Duration,
+    File,
     Frequency,
     Latitude,
     Measure,
@@ -23,6 +24,12 @@ from odpipe.study.sections.schedule import ScheduleSection
 
 # Uplink and downlink frequencies in the deep-space allocations, in Hz.
 BANDS = {"s": (2.115e9, 2.295e9), "x": (7.15e9, 8.4e9), "ka": (34.3e9, 32.0e9)}
+# The keys that have no meaning for each type.
+MISFITS = {
+    "doppler": ("quasar",),
+    "range": ("quasar", "count_time", "solar_scintillation"),
+    "delta_dor": ("count_time", "solar_scintillation", "link", "transmitter", "relays"),
+}
 
 
 def _carrier(direction: int) -> PlainValidator:
@@ -63,6 +70,14 @@ class QuasarSection(Section):
 class TrackingSection(ScheduleSection):
     """A named set of measurements."""
 
+    file: File | None = None
+    """Observed data, as a CCSDS TDM or a CSV table. The type, stations and dates then select."""
+    object: str = ""
+    """The spacecraft's name in a file that tracks several."""
+    track_id: str = ""
+    """Take only a TDM's segments with this TRACK_ID."""
+    round_trip: bool = False
+    """The file's two-way values in km and km/s are of the whole path, and not half of it."""
     type: Annotated[str, one_of(*OBSERVABLES)] | None = None
     """The observable, in one-way units."""
     stations: OneOrMore[str] = Field(default_factory=list)

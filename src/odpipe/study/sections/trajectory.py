@@ -1,10 +1,12 @@
 """`trajectory`, and each of `relays`."""
 
-from typing import Annotated, Self
+import re
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from odpipe.dynamics.manoeuvres import COMPONENTS
+from odpipe.study.document import Text
 from odpipe.study.sections.base import (
     Body,
     Date,
@@ -13,11 +15,29 @@ from odpipe.study.sections.base import (
     Section,
     Speed,
     Vector,
+    form,
     measured,
     one_of,
 )
 from odpipe.study.sections.forces import ForcesSection
-from odpipe.study.sections.state import State
+from odpipe.study.sections.state import FileState, State
+
+
+def _is_body(tree: Any) -> bool:
+    return not isinstance(tree, dict) and not re.search(r"[./\\]", str(tree))
+
+
+def _as_table(tree: Any) -> Any:
+    return {"file": tree} if isinstance(tree, Text) else tree
+
+
+Followable: TypeAlias = Annotated[
+    Annotated[Body, Tag("<body>")]
+    | Annotated[
+        FileState, BeforeValidator(_as_table, json_schema_input_type=FileState | str), Tag("<file>")
+    ],
+    form(lambda tree: "body" if _is_body(tree) else "file"),
+]
 
 
 class ManoeuvreSection(Section):
@@ -52,11 +72,11 @@ class TrajectorySection(Section):
     """Where the spacecraft is, and what moves it."""
 
     epoch: Date | None = None
-    """The date of the state, at which it is estimated."""
+    """The date of the state, at which it is estimated. A file's is by default its first."""
     state: State | None = None
     """The state at the epoch."""
-    ephemeris: Body | None = None
-    """Instead of a state: a body of DE440 to follow. The forces then give only the partials."""
+    ephemeris: Followable | None = None
+    """Instead of a state: a body of DE440 or a file to follow. Forces then give only partials."""
     transfer: TransferSection | None = None
     """Instead of a state: a transfer to find."""
     forces: ForcesSection = Field(default_factory=ForcesSection)

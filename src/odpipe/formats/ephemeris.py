@@ -1,0 +1,151 @@
+"""What a trajectory file holds, whatever its format: stretches of path, in ICRF axes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, apply, norm
+from odpipe.astro.ephemeris import body_named
+from odpipe.astro.frames import state_to_icrf
+from odpipe.astro.time import Epoch, Timeline
+from odpipe.errors import InputError, suggest
+from odpipe.formats.text import shown
+
+# DE440 has only the barycentres of these systems, from 40 to 2000 km from the planet itself.
+_FAR_FROM_BARYCENTER = ("jupiter", "saturn", "uranus", "neptune", "pluto")
+_WIDEST_STEP = 1.0  # rad, as seen from the centre: beyond it, interpolation means nothing
+_CHUNK = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A smooth part of a path, which may be a single instant."""
+
+    center: str
+    start: Epoch
+    stop: Epoch
+    states: Callable[[Timeline, FloatArray], FloatArray]
+    table: "Table | None" = None  # the file's own states, some of which may lie beyond its ends
+
+
+@dataclass(frozen=True, eq=False)
+class Ephemeris:
+    stretches: Sequence[Stretch]  # where two overlap, the later in the list holds
+    covariance: FloatArray | None = None  # of a lone state
+    manoeuvres: tuple[dict[str, Any], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """States at rising TDB seconds from an epoch, and the way to interpolate them."""
+
+    epoch: Epoch
+    elapsed: FloatArray
+    values: FloatArray
+    points: int = 4
+    hermite: bool = True  # or else Lagrange's, of position and velocity each by itself
+
+    def times_on(self, timeline: Timeline) -> FloatArray:
+        return timeline.from_tdb((self.epoch - timeline.epoch) + self.elapsed)
+
+    def states(self, timeline: Timeline, times: FloatArray) -> FloatArray:
+        whole, seconds = timeline.tdb(times)
+        offset, seconds = whole - self.epoch.whole, seconds - self.epoch.fraction
+        parts = (seconds[k : k + _CHUNK] for k in range(0, len(seconds), _CHUNK))
+        return np.vstack([self._interpolate(offset, part) for part in parts])
+
+    def _interpolate(self, offset: int, seconds: FloatArray) -> FloatArray:
+        count, hermite = len(self.elapsed), self.hermite
+        points = min(self.points, count)
+        if not hermite and points < self.points:  # the velocities make up for the missing points
+            points, hermite = min(points, 4), True
+        after = np.searchsorted(self.elapsed, offset + seconds, side="right")
+        rows = np.clip(after - (points + 1) // 2, 0, count - points)[:, None] + np.arange(points)
+        nodes, values = (self.elapsed[rows] - offset) - seconds[:, None], self.values[rows]
+        if hermite:
+            return np.hstack(_newton(nodes, values[..., :3], values[..., 3:]))
+        return _newton(nodes, values, None)[0]
+
+
+def _newton(
+    nodes: FloatArray, values: FloatArray, rates: FloatArray | None
+) -> tuple[FloatArray, FloatArray]:
+    """At zero, the polynomial through each row of nodes and its rate, by divided differences."""
+    if rates is not None:
+        nodes, values = np.repeat(nodes, 2, axis=1), np.repeat(values, 2, axis=1)
+    terms = [values[:, 0]]
+    for order in range(1, nodes.shape[1]):
+        widths = nodes[:, order:] - nodes[:, :-order]
+        values = np.diff(values, axis=1) / np.where(widths, widths, 1.0)[..., None]
+        if order == 1 and rates is not None:
+            values[:, ::2] = rates
+        terms.append(values[:, 0])
+    value = rate = np.zeros_like(terms[0])
+    for term, node in zip(terms[::-1], nodes.T[::-1, :, None], strict=True):
+        value, rate = term - node * value, value - node * rate
+    return value, rate
+
+
+def stretches_of(
+    table: Table,
+    center: str,
+    where: Callable[[int], str],
+    usable: tuple[Epoch | None, Epoch | None] = (None, None),
+) -> Iterator[Stretch]:
+    """A table, cut where a date is repeated and where a step is too long to interpolate."""
+    steps, values = np.diff(table.elapsed), table.values
+    if np.any(steps < 0):
+        row = int(np.argmax(steps < 0)) + 1
+        raise InputError(f"{where(row)}: this date is earlier than the one before; sort the states")
+    distance, speed = norm(values[:, :3]), norm(values[:, 3:])
+    if np.any(impossible := (distance == 0) | (distance > 1e13) | (speed > 3e4)):
+        raise InputError(f"{where(int(np.argmax(impossible)))}: this state is impossible")
+    turning = speed / distance
+    cuts = (steps < 1e-6) | (steps * np.maximum(turning[:-1], turning[1:]) > _WIDEST_STEP)
+    for first, end in pairwise([0, *(np.flatnonzero(cuts) + 1).tolist(), len(values)]):
+        elapsed = table.elapsed[first:end]
+        part = Table(table.epoch, elapsed, values[first:end], table.points, table.hermite)
+        start, stop = (table.epoch + float(elapsed[k]) for k in (0, -1))
+        start, stop = max(start, usable[0] or start), min(stop, usable[1] or stop)
+        yield Stretch(center, start, stop, part.states, part)
+
+
+def in_icrf(
+    states: FloatArray, frame: str, epoch: Epoch, elapsed: FloatArray, frozen: Epoch | None = None
+) -> FloatArray:
+    """A frame of date is that of each state's own date, unless it is `frozen` at another."""
+    if frozen and frame != "itrf":
+        return states @ to_icrf(frame, frozen).T
+    timeline = Timeline(epoch, "TDB")
+    parts = (slice(k, k + _CHUNK) for k in range(0, len(states), _CHUNK))
+    return np.vstack([apply(state_to_icrf(frame, timeline, elapsed[p]), states[p]) for p in parts])
+
+
+def to_icrf(frame: str, epoch: Epoch) -> FloatArray:
+    return state_to_icrf(frame, Timeline(epoch, "TDB"), np.zeros(1))[0]
+
+
+def center_named(text: str) -> str:
+    if text.lower() in _FAR_FROM_BARYCENTER:
+        raise InputError(
+            f"the centre {shown(text)} is not supported, since DE440 has only its system's "
+            f"barycentre; give the states about {text.upper()} BARYCENTER"
+        )
+    try:
+        return body_named(text[:60])
+    except InputError as error:
+        raise InputError(f"this centre is not supported: {error}") from None
+
+
+def choose_object(names: Sequence[str], wanted: str, file: str) -> str:
+    """The only object of a file, or the one that the study names."""
+    listed = ", ".join(names[:20])
+    if not wanted and len(names) > 1:
+        raise InputError(f'{file} holds several objects ({listed}); name one with "object"')
+    for name in names:
+        if wanted.casefold() in ("", name.casefold()):
+            return name
+    raise InputError(f"{file} holds no object {shown(wanted)}; {suggest(wanted, names[:20])}")

@@ -1,0 +1,128 @@
+"""SPICE SPK files, of any segment type that the toolkit reads, in its built-in inertial frames."""
+
+import pickle
+import subprocess
+import sys
+import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, norm
+from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH
+from odpipe.astro.frames import for_state
+from odpipe.astro.time import Epoch, Timeline
+from odpipe.errors import InputError
+from odpipe.formats.ephemeris import Ephemeris, Stretch, center_named, choose_object
+
+_LONGEST_CHAIN = 4  # of centres that DE440 lacks, each given about the next in the same file
+_CHUNK = 20_000
+
+
+def is_spice(data: bytes) -> bool:
+    return data.startswith((b"DAF/", b"NAIF/DAF", b"DAFETF"))
+
+
+def read_spk(data: bytes, name: str, wanted: str = "") -> Ephemeris:
+    """The object is the one named, by NAIF's number or name, or else the file's one spacecraft."""
+    if not data.startswith((b"DAF/SPK", b"NAIF/DAF")):
+        raise InputError(
+            f'{name}: this SPICE file is not a binary SPK; "tobin" converts a text one'
+        )
+    toolkit = _Toolkit(data, name)
+    segments = toolkit.ask(None)
+    if not segments:
+        raise InputError(f"{name}: this SPK file has no segments")
+    numbers = {one["target_name"]: one["target"] for one in segments}
+    named = [str(n) for text, n in numbers.items() if text.casefold() == wanted.casefold()]
+    targets = list(numbers.values())
+    if not wanted:
+        centers = {one["center"] for one in segments}
+        ends = [target for target in targets if target not in centers]
+        targets = [target for target in targets if target < 0] or ends or targets
+    target = int(choose_object(list(map(str, targets)), (named or [wanted])[0], name))
+    stretches = list(_stretches(toolkit, segments, target, _LONGEST_CHAIN))
+    if not stretches:
+        raise InputError(f"{name}: it covers no date of the DE440 ephemeris")
+    return Ephemeris(stretches)
+
+
+def _stretches(
+    toolkit: "_Toolkit", segments: list[dict[str, Any]], target: int, links: int
+) -> Iterator[Stretch]:
+    for segment in segments:
+        first, last = segment["span"]
+        first, last = max(first, FIRST_EPOCH.whole), min(last, LAST_EPOCH.whole)
+        if segment["target"] != target or not first <= last:
+            continue
+        if segment["to_icrf"] is None:
+            raise InputError(
+                f"{toolkit.name}: the frame {segment['frame_name']} is not supported; use an "
+                "inertial one, such as J2000"
+            )
+        start, stop, own = Epoch(0) + first, Epoch(0) + last, partial(toolkit.states, segment)
+        try:
+            yield Stretch(center_named(segment["center_name"]), start, stop, own)
+        except InputError as error:
+            if not links or all(one["target"] != segment["center"] for one in segments):
+                raise InputError(f"{toolkit.name}: {error}") from None
+            for carrier in _stretches(toolkit, segments, segment["center"], links - 1):
+                both = max(start, carrier.start), min(stop, carrier.stop)
+                if both[0] < both[1]:
+                    yield Stretch(carrier.center, *both, partial(_sum, own, carrier.states))
+
+
+def _sum(first: Any, second: Any, timeline: Timeline, times: FloatArray) -> FloatArray:
+    return first(timeline, times) + second(timeline, times)
+
+
+class _Toolkit:
+    """A process of `spice_toolkit`, which lasts as long as this object."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        folder = tempfile.TemporaryDirectory(prefix="odpipe-")
+        path = Path(folder.name) / "file.bsp"
+        path.write_bytes(data)
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", Path(__file__).with_name("spice_toolkit.py"), path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        weakref.finalize(self, _close, self._process, folder)
+
+    def ask(self, question: Any) -> Any:
+        assert self._process.stdin and self._process.stdout
+        try:
+            pickle.dump(question, self._process.stdin)
+            self._process.stdin.flush()
+            answer = pickle.load(self._process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            answer = "the toolkit stopped"
+        if isinstance(answer, str):
+            raise InputError(f"{self.name}: this SPK file is damaged or cut short: {answer}")
+        return answer
+
+    def states(self, segment: dict[str, Any], timeline: Timeline, times: FloatArray) -> FloatArray:
+        whole, seconds = timeline.tdb(times)
+        asked = np.clip(whole + seconds, *segment["span"])
+        parts = (asked[k : k + _CHUNK] for k in range(0, len(asked), _CHUNK))
+        states = np.vstack([self.ask((segment["summary"], part)) for part in parts])
+        if not (np.all(np.abs(states) < 1e13) and np.all(norm(states[:, 3:]) < 3e4)):
+            raise InputError(f"{self.name}: this SPK file is damaged: it has impossible states")
+        # SPICE's time is one float, which resolves 0.1 microsecond: millimetres of the path.
+        states[:, :3] += states[:, 3:] * ((whole - asked) + seconds)[:, None]
+        return states @ for_state(segment["to_icrf"]).T
+
+
+def _close(process: subprocess.Popen[bytes], folder: tempfile.TemporaryDirectory[str]) -> None:
+    process.kill()
+    with suppress(OSError, ValueError):
+        process.communicate()
+    folder.cleanup()

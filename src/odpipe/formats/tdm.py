@@ -1,0 +1,269 @@
+"""Reading the CCSDS Tracking Data Message (503.0-B, versions 1 and 2).
+
+The standard leaves it to each producer whether a two-way value is the round trip or half of it.
+Here seconds are the round trip, and km and km/s are half of it unless `round_trip` says otherwise.
+"""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from odpipe.arrays import FloatArray
+from odpipe.astro.constants import SPEED_OF_LIGHT
+from odpipe.astro.dsn import station_key
+from odpipe.astro.time import Epoch, tdb_minus_tt
+from odpipe.errors import InputError, suggest
+from odpipe.formats import ccsds
+from odpipe.formats.ccsds import Block, Entry, quantity
+from odpipe.formats.dates import parse_dates, time_scale
+from odpipe.formats.observations import Track
+from odpipe.formats.text import shown
+
+INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
+
+_TYPES = {
+    "RANGE": "range",
+    "DOPPLER_INSTANTANEOUS": "doppler",
+    "DOPPLER_INTEGRATED": "doppler",
+    "DOR": "delta_dor",
+}
+_CLOCKS = ("CLOCK_BIAS", "CLOCK_DRIFT")
+
+
+def _numbered(*keys: str) -> list[str]:
+    return [f"{key}_{n}" for key in keys for n in range(1, 6)]
+
+
+_DATA_KEYS = {
+    *(*_TYPES, *_CLOCKS, "VLBI_DELAY", "DOPPLER_COUNT", "RECEIVE_FREQ", "ANGLE_1", "ANGLE_2"),
+    *_numbered("RECEIVE_FREQ", "TRANSMIT_FREQ", "TRANSMIT_FREQ_RATE"),
+    *_numbered("RECEIVE_PHASE_CT", "TRANSMIT_PHASE_CT"),
+    *("CARRIER_POWER", "PC_N0", "PR_N0", "MAG", "RCS", "STEC", "TROPO_DRY", "TROPO_WET"),
+    *("PRESSURE", "RHUMIDITY", "TEMPERATURE"),
+}
+_METADATA_KEYS = (
+    *("TIME_SYSTEM", "TRACK_ID", "MODE", "PATH", "PATH_1", "PATH_2", "TIMETAG_REF"),
+    *_numbered("PARTICIPANT", "TRANSMIT_DELAY", "RECEIVE_DELAY"),
+    *("TRANSMIT_BAND", "RECEIVE_BAND", "INTEGRATION_INTERVAL", "INTEGRATION_REF"),
+    *("RANGE_MODULUS", "RANGE_UNITS", "CORRECTION_RANGE", "CORRECTION_DOPPLER"),
+    "CORRECTIONS_APPLIED",
+    # The rest only describe, or belong to data that are not read.
+    *("DATA_TYPES", "START_TIME", "STOP_TIME", "DATA_QUALITY", "RANGE_MODE", "FREQ_OFFSET"),
+    *("TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR", "ANGLE_TYPE", "REFERENCE_FRAME"),
+    *("INTERPOLATION", "INTERPOLATION_DEGREE", *_numbered("EPHEMERIS_NAME")),
+    *(f"DOPPLER_COUNT_{word}" for word in ("BIAS", "SCALE", "ROLLOVER")),
+    *(f"CORRECTION_{word}" for word in ("ANGLE_1", "ANGLE_2", "MAG", "RCS", "RECEIVE", "TRANSMIT")),
+    *("CORRECTION_ABERRATION_YEARLY", "CORRECTION_ABERRATION_DIURNAL"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Series:
+    """One keyword's records in one segment, as they stand in the file."""
+
+    key: str
+    metadata: Block
+    where: str
+    epoch: Epoch
+    elapsed: FloatArray
+    values: FloatArray
+
+
+def read_tdm(text: str, name: str, round_trip: bool = False) -> list[Track]:
+    tracks, others = [], set()
+    clocks: dict[str, list[_Series]] = defaultdict(list)  # by station
+    for metadata, data in ccsds.segments(text, name, _METADATA_KEYS):
+        light_time = not any(e.key == "COMMENT" and e.value == INSTANTANEOUS for e in data)
+        for key, entries in _records(metadata, data).items():
+            if key in _TYPES:
+                track = _track(_series(key, metadata, entries), round_trip)
+                tracks.append(replace(track, light_time=light_time))
+            elif key in _CLOCKS:
+                series = _series(key, metadata, entries)
+                for station in _participants(metadata):
+                    clocks[station].append(series)
+            else:
+                others.add(key)
+    if not tracks:
+        held = f"{', '.join(sorted(others))} data are not supported" if others else "it has no data"
+        raise InputError(f"{name}: {held}; odpipe reads {', '.join(_TYPES)}")
+    return [_with_clocks(track, clocks) for track in tracks]
+
+
+def _records(metadata: Block, data: list[Entry]) -> dict[str, list[Entry]]:
+    records: dict[str, list[Entry]] = defaultdict(list)
+    for entry in data:
+        if entry.key in _DATA_KEYS:
+            records[entry.key].append(entry)
+        elif entry.key not in ("COMMENT", "DATA_START", "DATA_STOP"):
+            remedy = suggest(entry.key[:60], sorted(_DATA_KEYS))
+            raise InputError(
+                f"{metadata.name}:{entry.line}: {shown(entry.key or entry.value)} is not a keyword "
+                f"of data; {remedy if entry.key else 'write KEYWORD = date value'}"
+            )
+    if not any(entry.key == "DATA_STOP" for entry in reversed(data)):
+        raise InputError(
+            f"{metadata.name}:{metadata.line}: this segment ends before DATA_STOP; the file may "
+            "have been cut short"
+        )
+    return records
+
+
+def _series(key: str, metadata: Block, entries: list[Entry]) -> _Series:
+    def where(row: int) -> str:
+        return f"{metadata.name}:{entries[row].line}"
+
+    unit = {"RANGE": metadata.read("RANGE_UNITS", str.lower, "km"), "CLOCK_DRIFT": "s/s"}.get(
+        key, "km/s" if key.startswith("DOPPLER") else "s"
+    )
+    dates, values = [], np.empty(len(entries))
+    for row, entry in enumerate(entries):
+        record, bracket, typed = entry.value.partition("[")
+        words = record.rsplit(None, 1)
+        try:
+            if len(words) < 2:
+                raise InputError("a record is a date and a value, set apart by a space")
+            values[row] = quantity(words[1] + bracket + typed, unit)
+        except InputError as error:
+            raise InputError(f"{where(row)}: {key}: {error}") from None
+        dates.append(words[0])
+    scale = metadata.read("TIME_SYSTEM", time_scale)
+    return _Series(key, metadata, where(0), *parse_dates(dates, scale, where), values)
+
+
+def _track(series: _Series, round_trip: bool) -> Track:
+    metadata, kind = series.metadata, _TYPES[series.key]
+    track = Track(
+        series.where,
+        kind,
+        (),
+        series.epoch,
+        series.elapsed,
+        bands=(metadata.read("TRANSMIT_BAND", str, ""), metadata.read("RECEIVE_BAND", str, "")),
+        label=metadata.read("TRACK_ID", str, ""),
+    )
+    try:
+        mode = "SINGLE_DIFF" if kind == "delta_dor" else "SEQUENTIAL"
+        metadata.choice("MODE", mode, default=mode)
+        path = _path(metadata, "PATH_1" if kind == "delta_dor" else "PATH")
+        track = replace(track, path=tuple(metadata.read(f"PARTICIPANT_{n}", str) for n in path))
+        track = replace(track, values=series.values + _correction(metadata, kind))
+        share = 0.5 if round_trip and path[2:] else 1.0
+        if kind == "range":
+            return _range(track, metadata, path, share)
+        metadata.choice("TIMETAG_REF", "RECEIVE", default="RECEIVE")
+        track = replace(track, elapsed=track.elapsed - _delay(metadata, "RECEIVE", path[-1]))
+        if kind == "delta_dor":
+            return _dor(track, metadata, path)
+        track = replace(track, values=share * track.values)
+        return _counted(track, metadata) if series.key == "DOPPLER_INTEGRATED" else track
+    except InputError as error:
+        return replace(track, refusal=f"{error} (for the {series.key} data)")
+
+
+def _path(metadata: Block, key: str) -> list[str]:
+    path = metadata.read(key, lambda text: [word.strip() for word in text.split(",")])
+    if len(path) < 2 or not all(re.fullmatch("[1-5]", word) for word in path):
+        raise metadata.refusal(key, "it must list participants by their numbers, such as 1,2,1")
+    return path
+
+
+def _amount(metadata: Block, key: str, unit: str, most: float = np.inf) -> float:
+    amount = metadata.read(key, lambda text: quantity(text, unit), 0.0)
+    if not 0 <= amount <= most:
+        raise metadata.refusal(key, f"{amount:g} {unit} is impossible")
+    return amount
+
+
+def _delay(metadata: Block, direction: str, participant: str) -> float:
+    return _amount(metadata, f"{direction}_DELAY_{participant}", "s", 1000.0)
+
+
+def _correction(metadata: Block, kind: str) -> float:
+    """What is still to be added to the values, in their own unit."""
+    key = "CORRECTION_DOPPLER" if kind == "doppler" else "CORRECTION_RANGE"
+    unit = "km/s" if kind == "doppler" else metadata.read("RANGE_UNITS", str.lower, "km")
+    correction = metadata.read(key, lambda text: quantity(text, unit), 0.0)
+    if not correction or metadata.choice("CORRECTIONS_APPLIED", "YES", "NO") == "YES":
+        return 0.0
+    if kind == "delta_dor":
+        raise metadata.refusal(key, "its meaning for DOR is not defined; apply it beforehand")
+    return correction
+
+
+def _range(track: Track, metadata: Block, path: list[str], share: float) -> Track:
+    """A station's delays move the tags. Those of the transponders lengthen the round trip."""
+    unit = metadata.choice("RANGE_UNITS", "KM", "S", default="KM").lower()
+    scale = SPEED_OF_LIGHT / 2 if unit == "s" else share
+    held = sum(_delay(metadata, way, n) for n in path[1:-1] for way in ("RECEIVE", "TRANSMIT"))
+    modulus = scale * _amount(metadata, "RANGE_MODULUS", unit)
+    values = scale * track.values
+    if metadata.choice("TIMETAG_REF", "RECEIVE", "TRANSMIT", default="RECEIVE") == "RECEIVE":
+        elapsed = track.elapsed - _delay(metadata, "RECEIVE", path[-1])
+    elif modulus or not np.all(np.abs(values) < 1e11):
+        raise metadata.refusal("TIMETAG_REF", "TRANSMIT needs the whole range, with no modulus")
+    else:
+        sent = track.elapsed + _delay(metadata, "TRANSMIT", path[0])
+        elapsed = sent + 2 * values / SPEED_OF_LIGHT
+        elapsed += tdb_minus_tt(track.epoch.whole, elapsed) - tdb_minus_tt(track.epoch.whole, sent)
+    return replace(
+        track, elapsed=elapsed, values=values - held * SPEED_OF_LIGHT / 2, modulus=modulus
+    )
+
+
+def _counted(track: Track, metadata: Block) -> Track:
+    if not (count := _amount(metadata, "INTEGRATION_INTERVAL", "s", 1e6)):
+        raise metadata.refusal("INTEGRATION_INTERVAL", "a count needs its length; give it")
+    to_middle = {"START": count / 2, "MIDDLE": 0.0, "END": -count / 2}
+    elapsed = track.elapsed + to_middle[metadata.choice("INTEGRATION_REF", *to_middle)]
+    return replace(track, elapsed=elapsed, count_time=count)
+
+
+def _dor(track: Track, metadata: Block, path: list[str]) -> Track:
+    other = _path(metadata, "PATH_2")
+    if len(path) != 2 or len(other) != 2 or other[0] != path[0] or other[1] == path[1]:
+        raise metadata.refusal("PATH_2", "only one-way DOR is supported, such as 1,2 and 1,3")
+    late = _delay(metadata, "RECEIVE", other[1]) - _delay(metadata, "RECEIVE", path[1])
+    modulus = 0.0
+    if "RANGE_MODULUS" in metadata:
+        unit = metadata.choice("RANGE_UNITS", "KM", "S", default="KM").lower()
+        modulus = _amount(metadata, "RANGE_MODULUS", unit) * (SPEED_OF_LIGHT if unit == "s" else 1)
+    return replace(
+        track,
+        values=SPEED_OF_LIGHT * (track.values - late),
+        second_receiver=metadata.read(f"PARTICIPANT_{other[1]}", str),
+        modulus=modulus,
+    )
+
+
+def _participants(metadata: Block) -> list[str]:
+    return [metadata.read(key, station_key) for key in _numbered("PARTICIPANT") if key in metadata]
+
+
+def _with_clocks(track: Track, clocks: dict[str, list[_Series]]) -> Track:
+    """A bias between the two clocks of a baseline is taken out of its DOR.
+
+    It is the second participant's clock less the first's, and each value holds until the next.
+    """
+    if track.refusal or not clocks:
+        return track
+    ends = [station_key(name) for name in (track.path[-1], track.second_receiver or track.path[0])]
+    steps = []
+    for series in dict.fromkeys(one for end in ends for one in clocks.get(end, ())):
+        pair = _participants(series.metadata)
+        if series.key == "CLOCK_BIAS" and track.second_receiver and pair in (ends, ends[::-1]):
+            sign = 1 if pair == ends else -1
+            steps.append([(series.epoch - track.epoch) + series.elapsed, sign * series.values])
+        elif series.values.any() and (len(pair) != 2 or set(pair) == set(ends)):
+            remedy = "only a CLOCK_BIAS between the two stations of DOR is; apply it beforehand"
+            return replace(
+                track, refusal=f"{series.where}: {series.key} is not supported: {remedy}"
+            )
+    if not steps:
+        return track
+    times, biases = np.hstack(steps)
+    order = np.argsort(times)
+    latest = np.maximum(np.searchsorted(times[order], track.elapsed, side="right") - 1, 0)
+    return replace(track, values=track.values - SPEED_OF_LIGHT * biases[order][latest])

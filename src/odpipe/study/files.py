@@ -1,0 +1,55 @@
+"""The formats of the files that a study names. Each is parsed once, however often it is used."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from odpipe.errors import InputError
+from odpipe.formats import ccsds
+from odpipe.formats.ephemeris import Ephemeris
+from odpipe.formats.horizons import is_horizons, read_horizons
+from odpipe.formats.orbit_messages import read_oem, read_opm
+from odpipe.formats.spk import is_spice, read_spk
+from odpipe.formats.text import decode
+from odpipe.study import limits
+from odpipe.study.inputs import InputFile
+
+T = TypeVar("T")
+P = ParamSpec("P")
+
+
+def once(read: Callable[Concatenate[InputFile, P], T]) -> Callable[Concatenate[InputFile, P], T]:
+    """Keep a reader's result with the file, for each set of arguments."""
+
+    @wraps(read)
+    def cached(file: InputFile, /, *arguments: Any, **options: Any) -> T:
+        if (key := (read, *arguments, *options.items())) not in file.parsed:
+            file.parsed[key] = read(file, *arguments, **options)
+        return file.parsed[key]
+
+    return cached
+
+
+def text_of(file: InputFile, most_lines: int = 0) -> str:
+    limit = most_lines or limits.FILE_LINES
+    if max(file.data.count(b"\n"), file.data.count(b"\r")) > limit:
+        raise InputError(f"{file.name} passes the limit of {limit:,} lines")
+    return decode(file.data, file.name)
+
+
+@once
+def ephemeris_in(file: InputFile, wanted: str) -> Ephemeris:
+    """The format is told by the contents. `wanted` chooses among several objects."""
+    if is_spice(file.data):
+        return read_spk(file.data, file.name, wanted)
+    text = text_of(file)
+    if is_horizons(text):
+        return read_horizons(text, file.name)
+    if (kind := ccsds.kind_of(text)) == "OEM":
+        return read_oem(text, file.name, wanted)
+    if kind == "OPM":
+        return read_opm(text, file.name)
+    found = f"a CCSDS {kind} is not supported here" if kind else "its format is not recognised"
+    raise InputError(
+        f"{file.name}: {found}; give a CCSDS OEM or OPM, an SPK, or a Horizons table of vectors"
+    )
