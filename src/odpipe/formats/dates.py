@@ -19,6 +19,7 @@ from odpipe.formats.text import shown
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 _MONTHS += ["september", "october", "november", "december"]
 _SCALE = re.compile(rf"(.*?)\s*\(?({'|'.join(SCALES)}|GMT|ET|TDT)\)?", re.IGNORECASE)
+_DASHES = str.maketrans("−–\u2010\u2011", "----")
 _OTHER_NAMES = {"GMT": "UTC", "ET": "TDB", "TDT": "TT"}
 _JULIAN = re.compile(r"(M?JD)\s*[=:]?\s*(\d{1,9}\.?\d{0,20})|(\d{1,9}\.?\d{0,20})\s*(M?JD)", re.I)
 _CLOCK = re.compile(
@@ -30,11 +31,13 @@ _DATES = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         r"(?P<year>\d{4})[-/.\s]+(?P<month>\d{1,2}|[a-z]{3,9})[-/.\s]+(?P<day>\d{1,2})",
-        r"(?P<year>\d{4})[-/](?P<day_of_year>\d{3})",
-        r"(?P<day>\d{1,2})\.?[-/\s]*(?P<month>[a-z]{3,9})[-/.,\s]*(?P<year>\d{4})",
-        r"(?P<month>[a-z]{3,9})\.?\s+(?P<day>\d{1,2}),?\s+(?P<year>\d{4})",
+        r"(?P<year>\d{4})(?:[-/:\s]|\s?DOY\s?)(?P<day_of_year>\d{3})/{0,2}",
+        r"(?P<day>\d{1,2})(?:\.|st|nd|rd|th)?[-/\s]*(?P<month>[a-z]{3,9})[-/.,\s]*(?P<year>\d{4})",
+        r"(?P<month>[a-z]{3,9})\.?\s+(?P<day>\d{1,2})(?:st|nd|rd|th)?,?\s+(?P<year>\d{4})",
     )
 ]
+_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)", re.IGNORECASE)
+_WEEKDAY = re.compile(r"^(A\.D\.|(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?) ", re.IGNORECASE)
 _ISO = re.compile(
     r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))[T ](\d\d):(\d\d):(\d\d(?:\.\d{0,30})?)Z?", re.A
 )
@@ -44,6 +47,7 @@ _EXAMPLE = 'write one such as "1993-07-22T12:00:00", with TDB, TT or TAI after i
 def parse_date(text: str, scale: str = "UTC") -> tuple[Epoch, str]:
     """An instant within the ephemeris, and the time scale in which it was written."""
     typed, text = text, re.sub(r"(?<=:\d\d),(?=\d)", ".", " ".join(text.split()))
+    text = text.translate(_DASHES)
     if len(text) > 80:
         raise InputError(f"{shown(text)} is not a date; {_EXAMPLE}")
     if named := _SCALE.fullmatch(text):
@@ -124,7 +128,8 @@ def _julian(text: str, scale: str) -> Epoch | None:
 
 
 def _calendar(text: str, scale: str) -> Epoch:
-    clock = _CLOCK.fullmatch(text)
+    text = _COMPACT.sub(r"\1-\2-\3T\4:\5:\6", _WEEKDAY.sub("", text))
+    clock = _CLOCK.fullmatch(re.sub(r"^(\d{4}[-/:]\d{3})[:/]+(?=\d\d:)", r"\1T", text))
     if clock is None:
         raise ValueError(f"this is not a date; {_EXAMPLE}")
     day, hour = _day(clock["date"]), int(clock["hour"] or 0)
@@ -136,6 +141,8 @@ def _calendar(text: str, scale: str) -> Epoch:
         day, hour = day + timedelta(days=1), 0
     moment = datetime(day.year, day.month, day.day, hour, int(clock["minute"] or 0))
     if zone := re.search(r"([+-])(\d\d?):?(\d\d)?$", clock["zone"] or ""):
+        if int(zone[2]) > 14 or int(zone[3] or 0) > 59:
+            raise ValueError("there is no such time zone")
         offset = timedelta(hours=int(zone[2]), minutes=int(zone[3] or 0))
         if offset and scale != "UTC":
             raise ValueError(f"a time zone counts from UTC, so it cannot go with {scale}")
@@ -154,7 +161,12 @@ def _day(text: str) -> date:
             if not 1 <= int(parts["day_of_year"]) <= 365 + calendar.isleap(year):
                 raise ValueError(f"{year} has no day {parts['day_of_year']}")
             return date(year, 1, 1) + timedelta(days=int(parts["day_of_year"]) - 1)
-    if re.fullmatch(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}", text):
+    if numbers := re.fullmatch(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{2}|\d{4})", text):
+        month, day = sorted(map(int, numbers.groups()[:2]))
+        if len(numbers[3]) == 2:
+            raise ValueError("a year of two digits is ambiguous; write it first and in full")
+        if day > 12 or day == month:
+            return date(int(numbers[3]), month, day)
         raise ValueError(
             "the order of day and month is ambiguous; write the year first: 1993-04-03"
         )

@@ -13,7 +13,7 @@ import numpy as np
 from odpipe.arrays import FloatArray
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.dsn import station_key
-from odpipe.astro.time import Epoch, tdb_minus_tt
+from odpipe.astro.time import SCALES, Epoch, tdb_minus_tt
 from odpipe.errors import InputError, suggest
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import Block, Entry, quantity
@@ -30,6 +30,7 @@ _TYPES = {
     "DOR": "delta_dor",
 }
 _CLOCKS = ("CLOCK_BIAS", "CLOCK_DRIFT")
+_CLOCK_SCALES = tuple(map(station_key, SCALES))  # a clock may be compared with one of these
 
 
 def _numbered(*keys: str) -> list[str]:
@@ -256,7 +257,7 @@ def _with_clocks(track: Track, clocks: dict[str, list[_Series]]) -> Track:
         if series.key == "CLOCK_BIAS" and track.second_receiver and pair in (ends, ends[::-1]):
             sign = 1 if pair == ends else -1
             steps.append([(series.epoch - track.epoch) + series.elapsed, sign * series.values])
-        elif series.values.any() and (len(pair) != 2 or set(pair) == set(ends)):
+        elif series.values.any() and (len(pair) != 2 or set(pair) <= {*ends, *_CLOCK_SCALES}):
             remedy = "only a CLOCK_BIAS between the two stations of DOR is; apply it beforehand"
             return replace(
                 track, refusal=f"{series.where}: {series.key} is not supported: {remedy}"

@@ -70,7 +70,9 @@ def trajectory_segments(name: str, sources: Sources, step: float | None) -> list
         origin, elapsed = parse_dates(dates, scale, str)  # each state is of its date as written
         elapsed += origin - timeline.epoch
         inside = np.clip(elapsed, first + _BEFORE, last - _BEFORE)
-        states, covariances = _mapped(sources, dataset, path.central_body, timeline.epoch, inside)
+        states, covariances = _mapped(
+            sources, dataset, path.central_body, timeline.from_tdb(inside)
+        )
         states[:, :3] += states[:, 3:] * (elapsed - inside)[:, None]
         metadata = {
             "OBJECT_NAME": plain_name(name),
@@ -135,7 +137,7 @@ def _step(path: Trajectory, edges: FloatArray) -> float:
 
 
 def _mapped(
-    sources: Sources, trajectory: xr.Dataset, center: str, epoch: Epoch, elapsed: FloatArray
+    sources: Sources, trajectory: xr.Dataset, center: str, times: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """States and covariances, from the mapping stage itself."""
     settings = {
@@ -146,8 +148,7 @@ def _mapped(
         "options": {"center": center},
         "stations": {},
         "omit": ["budget", "formal", "shift"],
-        "start": epoch,
-        "times": elapsed.tolist(),
+        "times": times.tolist(),
     }
     mapped = mapping.run(settings, [sources.variant], sources.solution, trajectory)
     require_solved(mapped)

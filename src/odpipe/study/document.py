@@ -88,7 +88,7 @@ def locate(tree: Any, refusal: Refusal, fallback: Origin) -> InputError:
 
 def parse(text: str, file: Path) -> dict[Any, Any]:
     try:
-        tree = _Builder(file).build(text.replace("\xa0", " "))
+        tree = _Builder(file).build(_plainly_spaced(text))
     except MarkedYAMLError as error:
         line = (error.problem_mark or error.context_mark).line + 1
         hint = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else None
@@ -107,6 +107,16 @@ def parse(text: str, file: Path) -> dict[Any, Any]:
     return tree
 
 
+def _plainly_spaced(text: str) -> str:
+    """Only a tab that indents is left for YAML to refuse, since its width is anyone's guess."""
+    lines = []
+    for line in text.replace("\xa0", " ").split("\n"):
+        content = line.lstrip(" \t")
+        indent = line[: len(line) - len(content)] if content[:1] not in ("", "#") else ""
+        lines.append((indent or " " * (len(line) - len(content))) + content.replace("\t", " "))
+    return "\n".join(lines)
+
+
 def dump(tree: Any) -> str:
     """YAML that `parse` reads back to the same tree."""
     yaml, stream = YAML(typ="base", pure=True), io.StringIO()
@@ -120,7 +130,8 @@ def _node(tree: Any) -> nodes.Node:
     if not isinstance(tree, dict | list):
         quoted = tree is not None and (tree in _NULLS or tree == "<<")
         text = "null" if tree is None else str(tree)
-        return nodes.ScalarNode(tag + "str", text, style="'" if quoted else None)
+        kind = "null" if tree is None else "str"
+        return nodes.ScalarNode(tag + kind, text, style="'" if quoted else None)
     values = tree.values() if isinstance(tree, dict) else tree
     flat = not any(isinstance(value, dict | list) for value in values)
     if isinstance(tree, list):

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from odpipe.errors import InputError
-from odpipe.formats.text import shown
 from odpipe.study import limits
 from odpipe.study.document import Origin, Text
 
@@ -28,8 +27,6 @@ def read_limited(path: Path, limit: int) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(f'"{path}" cannot be read: {error.strerror}') from None
-    except ValueError:
-        raise InputError(f"{shown(str(path))} cannot be the name of a file") from None
 
 
 class Inputs:

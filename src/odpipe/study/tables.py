@@ -51,6 +51,7 @@ _TRACKING = {
     "unit": ("units",),
     **_OBSERVABLES,
 }
+_HEMISPHERES = {"latitude": r"(?:°|deg)?\s*([NS])", "longitude": r"(?:°|deg)?\s*([EW])"}
 _EARTH_SIZE = 1e5  # a coordinate is in metres if the radius is more than this, else in km
 
 
@@ -74,6 +75,8 @@ def station_rows(file: InputFile) -> Iterator[tuple[str, str, dict[str, Any]]]:
     for row, own in enumerate(amounts):
         tree: dict[str, Any] = {}
         for key, (digits, unit) in own.items():
+            if key in _HEMISPHERES and (side := re.fullmatch(_HEMISPHERES[key], unit)):
+                digits, unit = "-" * (side[1] in "SW") + digits, "deg"
             if not (unit := unit or evident.get(key, "")):
                 example = {"height": "m", "latitude": "deg", "longitude": "deg"}.get(key, "m/yr")
                 remedy = f'put it in the header, such as "{key} ({example})"'

@@ -21,8 +21,8 @@ s = [time] = _ = sec = secs = second = seconds
 rad = [angle] = _ = radian = radians
 kg = [mass] = _ = kilogram = kilograms
 m = km / 1000 = _ = meter = metre = meters = metres
-cm = m / 100
-mm = m / 1000
+cm = m / 100 = _ = centimeter = centimetre = centimeters = centimetres
+mm = m / 1000 = _ = millimeter = millimetre = millimeters = millimetres
 um = m / 1e6
 nm = m / 1e9
 au = 149597870.7 km
@@ -35,10 +35,10 @@ h = 3600 s = _ = hr = hrs = hour = hours
 d = 86400 s = _ = day = days
 week = 7 d = _ = wk = weeks
 yr = 365.25 d = _ = y = year = years
-mrad = rad / 1000
-urad = rad / 1e6
-nrad = rad / 1e9
-deg = 3.141592653589793238462643383 rad / 180 = _ = degree = degrees
+mrad = rad / 1000 = _ = milliradian = milliradians
+urad = rad / 1e6 = _ = microrad = microradian = microradians
+nrad = rad / 1e9 = _ = nanorad = nanoradian = nanoradians
+deg = 3.141592653589793238462643383 rad / 180 = _ = degs = degree = degrees
 arcmin = deg / 60
 arcsec = deg / 3600
 mas = arcsec / 1000
@@ -53,6 +53,7 @@ GHz = 1e9 Hz
 percent = 0.01
 """
 _BASES = {"[length]": "km", "[angle]": "rad", "[mass]": "kg", "[time]": "s"}
+_NAMED = {"1/s": "Hz", "1/s^2": "Hz/s"}
 _EXAMPLES = {
     "km": 'a length such as "30 cm"',
     "km/s": 'a speed such as "0.1 mm/s"',
@@ -85,7 +86,7 @@ class Measure:
 
     def to(self, *units: str) -> float:
         """The value, which must be in one of these base units."""
-        if self.unit not in units:
+        if self.unit not in (_NAMED.get(unit, unit) for unit in units):
             fault = "has the wrong unit" if self.typed_unit else "has no unit"
             wanted = " or ".join(_EXAMPLES.get(unit, f"it in {unit}") for unit in units)
             raise InputError(f"{self} {fault}; write {wanted}")
@@ -145,7 +146,7 @@ def scale_of(typed: str) -> tuple[Decimal, str]:
         for sign in (1, -1)
     )
     name = "/".join([" ".join(above) or "1", *below])
-    return Decimal(base.magnitude), {"1/s": "Hz", "1/s^2": "Hz/s"}.get(name, name)
+    return Decimal(base.magnitude), _NAMED.get(name, name)
 
 
 def is_unit(text: str) -> bool:

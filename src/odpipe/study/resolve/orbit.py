@@ -63,18 +63,15 @@ class Orbit:
         )
 
     def require(
-        self, base: Epoch, starts: ArrayLike, stops: ArrayLike, path: KeyPath, seen: bool = False
+        self, starts: ArrayLike, stops: ArrayLike, path: KeyPath, seen: bool = False
     ) -> None:
-        """Refuse spans, in seconds from a date, that a followed file does not cover.
+        """Refuse spans of the timeline that a followed file does not cover.
 
         Those that are `seen` from the Earth need the path one light time earlier.
         """
         if self.followed is None:
             return
-        first, last = (
-            self.timeline.from_tdb((base - self.epoch) + np.atleast_1d(ends).astype(float))
-            for ends in (starts, stops)
-        )
+        first, last = np.asarray(starts, dtype=float), np.asarray(stops, dtype=float)
         try:
             earlier = self.followed.light_time(first) if seen else 0.0
             self.followed.require(first - earlier, last - earlier)

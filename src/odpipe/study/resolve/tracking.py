@@ -157,7 +157,8 @@ def _observed(
     start, series = observed_series(section, windows, network, orbit, relays, path)
     links = [link_along(name, one.section, one.route, **one.link) for one in series]
     elapsed = np.concatenate([one.data["elapsed"] for one in series])
-    orbit.require(start, elapsed, elapsed, (*path, "file"), seen=links[0].light_time)
+    times = elapsed + (start - orbit.epoch)
+    orbit.require(times, times, (*path, "file"), seen=links[0].light_time)
     settings = {"start": start, "stop": start + float(elapsed.max()), "interval": _USUAL_COUNT}
     settings |= _noise(section, links[0], path) | {"observed": [one.data for one in series]}
     return TrackingSet(links, settings, len(elapsed))
@@ -216,8 +217,8 @@ def _times(
         [[date - start for date in window[:2]] for window in windows or [(start, stop, None)]]
     )
     spans = np.clip(spans, 0.0, stop - start)
-    opens, closes = spans[spans[:, 0] < spans[:, 1]].T
-    orbit.require(start, opens, closes, path)
+    opens, closes = spans[spans[:, 0] < spans[:, 1]].T + (start - orbit.epoch)
+    orbit.require(opens, closes, path)
     times = {"start": start, "stop": stop, "interval": section.interval}
     return times if section.windows is None else times | {"windows": windows}
 

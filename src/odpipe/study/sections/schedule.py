@@ -1,6 +1,6 @@
 """The keys of a tracking set that say when it tracks."""
 
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
 

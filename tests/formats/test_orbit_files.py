@@ -1,0 +1,120 @@
+import json
+
+import numpy as np
+import pytest
+import spiceypy
+from messages import HORIZONS, burn_lines, circle, date, oem, oem_segment, opm
+
+from odpipe.astro.time import Epoch, Timeline
+from odpipe.errors import InputError
+from odpipe.formats.dates import parse_date
+from odpipe.formats.ephemeris import Table
+from odpipe.formats.horizons import read_horizons
+from odpipe.formats.orbit_messages import read_oem, read_opm
+
+TIMES = np.arange(0, 600, 60)
+
+
+def table(ephemeris):
+    return ephemeris.stretches[0].table
+
+
+@pytest.mark.parametrize(("points", "hermite"), [(3, True), (6, False)])
+def test_interpolation_is_exact_for_a_polynomial_of_its_degree(points, hermite):
+    rng = np.random.default_rng(1)
+    path, knots = np.polynomial.Polynomial(rng.normal(size=6)), np.cumsum(rng.uniform(0.1, 0.3, 12))
+
+    def states(times):
+        return np.repeat(np.column_stack([path(times), path.deriv()(times)]), 3, axis=1)
+
+    between = np.linspace(knots[0], knots[-1], 50)
+    own = Table(Epoch(0), knots, states(knots), points, hermite)
+    np.testing.assert_allclose(
+        own.states(Timeline(Epoch(0), "TDB"), between), states(between), 1e-9
+    )
+
+
+@pytest.mark.parametrize("frame", ["ECLIPJ2000", "B1950", "J2000"])
+def test_an_inertial_frame_is_turned_as_spice_turns_it(frame):
+    turned = circle(TIMES) @ spiceypy.sxform(frame, "J2000", 0).T
+    read = read_oem(oem(oem_segment(TIMES, REF_FRAME=frame)), "a.oem")
+    np.testing.assert_allclose(table(read).values, turned, rtol=0, atol=1e-7)
+
+
+def test_a_frame_of_date_is_that_of_its_own_epoch_if_it_has_one():
+    own = table(read_opm(opm(REF_FRAME="MOD"), "a.opm")).values[0]
+    frozen = table(read_opm(opm(REF_FRAME="MOD", REF_FRAME_EPOCH="2000-01-01T12:00"), "a.opm"))
+    arcseconds = np.linalg.norm(own[:3] - circle(0)[0, :3]) / 7000 * 206265
+    assert arcseconds == pytest.approx(50.29 * 20.16, rel=1e-3)  # the precession of the equinox
+    np.testing.assert_allclose(frozen.values, circle(0), atol=1e-3)  # only the frame bias is left
+
+
+@pytest.mark.parametrize(("scale", "behind"), [("TAI", 32.184), ("UTC", 69.184), ("GPS", 51.184)])
+def test_the_time_system_is_honoured(scale, behind):
+    own, terrestrial = (
+        table(read_oem(oem(oem_segment(TIMES, TIME_SYSTEM=one)), "a.oem")) for one in (scale, "TT")
+    )
+    assert own.epoch - terrestrial.epoch == pytest.approx(behind, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"CENTER_NAME": "BENNU"}, 'a.opm:2: CENTER_NAME: .*"BENNU"'),
+        ({"CENTER_NAME": "SATURN"}, "about SATURN BARYCENTER"),
+        ({"REF_FRAME": "MCI"}, 'a.opm:3: REF_FRAME: the frame "MCI" is not supported'),
+        ({"REF_FRAME": "TOD", "CENTER_NAME": "MARS"}, '"TOD" is supported only about the Earth'),
+        ({"TIME_SYSTEM": "MET"}, 'a.opm:4: TIME_SYSTEM: the time system "MET"'),
+        ({"X": "7e6 [m]"}, 'a.opm:6: X: the unit "m"'),
+        ({"X": "nan"}, "is not a number"),
+        ({"Z_DOT": ""}, "Z_DOT: this keyword is missing"),
+        ({"CX_X": 1}, "CY_X: this keyword is missing"),
+        ({"more": burn_lines(date(60), "TNW")}, 'MAN_REF_FRAME: the frame "TNW"'),
+        ({"more": burn_lines(date(-5), duration=10)}, "lies within this burn"),
+    ],
+)
+def test_what_an_opm_holds_is_honoured_or_refused_by_name(changes, message):
+    with pytest.raises(InputError, match=message):
+        read_opm(opm(**changes), "a.opm")
+
+
+def test_an_oem_that_is_cut_within_a_number_is_refused():
+    text = oem(oem_segment(TIMES))
+    with pytest.raises(InputError, match="cut short"):
+        read_oem(text[: text.index(date(300)) - 5], "a.oem")
+
+
+def test_an_oem_out_of_order_is_refused_at_its_line():
+    with pytest.raises(InputError, match=r"a\.oem:12: this date is earlier"):
+        read_oem(oem(oem_segment(np.array([0, 120, 60]))), "a.oem")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HORIZONS,
+        json.dumps({"result": HORIZONS}),
+        HORIZONS.replace("VX=", "").replace("VY=", "").replace("VZ=", "").replace(" X =", ""),
+        HORIZONS.replace("ICRF", "ICRF/J2000.0\nCoordinate systm: Earth Mean Equator and Equinox"),
+    ],
+)
+def test_horizons_is_read_in_each_layout(text):
+    read = table(read_horizons(text, "a.txt"))
+    assert (read.epoch, read.elapsed[1]) == (parse_date("2020-03-01 TDB")[0], pytest.approx(60))
+    assert read.values[0].tolist() == [7000, -1, 2, 3e-3, 7.5, -4e-3]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("GEOMETRIC", "LT CORRECTED"),
+        ("BODY CENTER", "Goldstone"),
+        ("ICRF", "FK4/B1950"),
+        ("2 (position and velocity)", "1 (position only)"),
+        ("Earth (399)", "Ceres"),
+    ],
+)
+def test_what_horizons_was_asked_for_is_honoured_or_refused_by_name(old, new):
+    with pytest.raises(InputError) as refusal:
+        read_horizons(HORIZONS.replace(old, new), "a.txt")
+    assert new in str(refusal.value)

@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from messages import tdm, tdm_segment
+
+from odpipe.errors import InputError
+from odpipe.formats.dates import parse_date
+from odpipe.formats.tdm import read_tdm
+
+C, TAG = 299792.458, "2020-03-01T12:00:00"
+COUNTED = {"INTEGRATION_INTERVAL": 60, "INTEGRATION_REF": "MIDDLE"}
+BASELINE = {"MODE": "SINGLE_DIFF", "PATH": None, "PATH_1": "2,1", "PATH_2": "2,3"}
+BASELINE["PARTICIPANT_3"] = "DSS-43"
+
+
+def track(keyword, value, *others, round_trip=False, **metadata):
+    text = tdm(tdm_segment(f"{keyword} = {TAG} {value}", **metadata), *others)
+    return read_tdm(text, "a.tdm", round_trip)[0]
+
+
+@pytest.mark.parametrize(
+    ("keyword", "metadata", "value", "later"),
+    [
+        ("RANGE", {}, 1000, 0),
+        ("RANGE", {"RANGE_UNITS": "s"}, 500 * C, 0),
+        ("RANGE", {"CORRECTION_RANGE": 2, "CORRECTIONS_APPLIED": "NO"}, 1002, 0),
+        ("RANGE", {"CORRECTION_RANGE": 2, "CORRECTIONS_APPLIED": "YES"}, 1000, 0),
+        ("RANGE", {"RECEIVE_DELAY_1": 77e-6, "TRANSMIT_DELAY_1": 77e-6}, 1000, -77e-6),
+        ("RANGE", {"RECEIVE_DELAY_2": 1e-6, "TRANSMIT_DELAY_2": 1e-6}, 1000 - 1e-6 * C, 0),
+        ("RANGE", {"RANGE_UNITS": "s", "TIMETAG_REF": "TRANSMIT"}, 500 * C, 1000),
+        ("RANGE", {"TIMETAG_REF": "TRANSMIT", "TRANSMIT_DELAY_1": 1}, 1000, 1 + 2000 / C),
+        ("DOPPLER_INSTANTANEOUS", {**COUNTED, "INTEGRATION_REF": "END"}, 1000, 0),
+        ("DOPPLER_INTEGRATED", COUNTED, 1000, 0),
+        ("DOPPLER_INTEGRATED", {**COUNTED, "INTEGRATION_REF": "START"}, 1000, 30),
+        ("DOPPLER_INTEGRATED", {**COUNTED, "INTEGRATION_REF": "end"}, 1000, -30),
+        ("DOPPLER_INSTANTANEOUS", {"CORRECTION_DOPPLER": -1, "CORRECTIONS_APPLIED": "NO"}, 999, 0),
+        ("DOR", BASELINE, 1000 * C, 0),
+        ("DOR", {**BASELINE, "RECEIVE_DELAY_1": 1, "RECEIVE_DELAY_3": 3}, 998 * C, -1),
+    ],
+)
+def test_each_keyword_does_to_a_record_what_the_standard_says(keyword, metadata, value, later):
+    one = track(keyword, 1000, **metadata)
+    assert not one.refusal
+    assert one.values[0] == pytest.approx(value, rel=1e-14)
+    elapsed = one.epoch - parse_date(TAG, "TDB")[0] + one.elapsed[0]
+    assert elapsed == pytest.approx(later, rel=4e-10, abs=1e-9)  # a station's clock keeps TT
+    assert one.count_time == (60 if keyword == "DOPPLER_INTEGRATED" else 0)
+
+
+def test_round_trip_halves_kilometres_on_a_two_way_path_only():
+    halved = track("RANGE", 1000, round_trip=True, RANGE_MODULUS=4000)
+    assert (halved.values[0], halved.modulus) == (500, 2000)
+    assert track("RANGE", 2, round_trip=True, RANGE_UNITS="s").values[0] == C
+    assert track("DOPPLER_INSTANTANEOUS", 8, round_trip=True).values[0] == 4
+    assert track("DOPPLER_INSTANTANEOUS", 8, round_trip=True, PATH="2,1").values[0] == 8
+
+
+@pytest.mark.parametrize(
+    ("keyword", "metadata", "named"),
+    [
+        ("RANGE", {"RANGE_UNITS": "RU"}, "RANGE_UNITS"),
+        ("RANGE", {"CORRECTION_RANGE": 2}, "CORRECTIONS_APPLIED"),
+        ("RANGE", {"TIMETAG_REF": "TRANSMIT", "RANGE_MODULUS": 50}, "TIMETAG_REF"),
+        ("RANGE", {"RECEIVE_DELAY_1": -1}, "RECEIVE_DELAY_1"),
+        ("RANGE", BASELINE, "MODE"),
+        ("RANGE", {"PATH": None}, "PATH"),
+        ("RANGE", {"PATH": "1,3,1"}, "PARTICIPANT_3"),
+        ("DOPPLER_INSTANTANEOUS", {"TIMETAG_REF": "TRANSMIT"}, "TIMETAG_REF"),
+        ("DOPPLER_INTEGRATED", {"INTEGRATION_REF": "END"}, "INTEGRATION_INTERVAL"),
+        ("DOPPLER_INTEGRATED", {"INTEGRATION_INTERVAL": 60}, "INTEGRATION_REF"),
+        ("DOR", {**BASELINE, "PATH_1": "1,2,1", "PATH_2": "1,2,3"}, "PATH_2"),
+    ],
+)
+def test_a_keyword_that_cannot_be_honoured_is_named(keyword, metadata, named):
+    assert f": {named}: " in track(keyword, 1000, **metadata).refusal
+
+
+@pytest.mark.parametrize(("pair", "sign"), [(("DSS-14", "DSS-43"), -1), (("DSS-43", "DSS-14"), 1)])
+def test_a_clock_bias_is_the_second_clock_less_the_first(pair, sign):
+    stations = dict(zip(("PARTICIPANT_1", "PARTICIPANT_2"), pair, strict=True))
+    clocks = tdm_segment("CLOCK_BIAS = 2020-03-01T00:00:00 1e-6", **stations)
+    np.testing.assert_allclose(track("DOR", 0, clocks, **BASELINE).values, sign * 1e-6 * C)
+
+
+def test_a_clock_bias_against_utc_is_refused_by_name():
+    clocks = tdm_segment("CLOCK_BIAS = 2020-03-01T00:00:00 1e-6", PARTICIPANT_2="UTC")
+    assert "CLOCK_BIAS is not supported" in track("RANGE", 1000, clocks).refusal
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("MODE", "MOED", 'a.tdm:7: "MOED" is not a keyword here; did you mean "MODE"'),
+        ("RANGE =", "RANGEE =", 'a.tdm:11: .*did you mean "RANGE"'),
+        ("1000", "1000 [m]", "a.tdm:11: RANGE: the unit"),
+        ("1000", "1000,5", "a.tdm:11: RANGE: .*decimal point"),
+        ("TDB", "UT1", 'a.tdm:4: TIME_SYSTEM: the time system "UT1" is not supported'),
+        ("0\nDATA_STOP\n", "", "cut short"),
+    ],
+)
+def test_a_fault_is_refused_at_its_line(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_tdm(tdm(tdm_segment(f"RANGE = {TAG} 1000")).replace(old, new), "a.tdm")

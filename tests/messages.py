@@ -1,0 +1,112 @@
+"""Small files of each format, written from closed forms, and a way to read a study's files."""
+
+import numpy as np
+
+from odpipe.pipeline.planner import prepare
+
+GM, RADIUS, TILT = 398600.435507, 7000.0, 0.9
+RATE = np.sqrt(GM / RADIUS**3)
+
+
+def circle(seconds):
+    """States on an inclined circular orbit about a point-mass Earth."""
+    angle = RATE * np.atleast_1d(seconds)[:, None]
+    first, second = np.array([1.0, 0, 0]), np.array([0, np.cos(TILT), np.sin(TILT)])
+    position = RADIUS * (np.cos(angle) * first + np.sin(angle) * second)
+    return np.hstack([position, RADIUS * RATE * (np.cos(angle) * second - np.sin(angle) * first)])
+
+
+def date(seconds):
+    return str(np.datetime64("2020-03-01T00:00:00") + np.timedelta64(int(seconds), "s"))
+
+
+def oem_segment(seconds, states=None, **changes):
+    metadata = {"OBJECT_NAME": "CRAFT", "CENTER_NAME": "EARTH", "REF_FRAME": "EME2000"}
+    metadata |= {"TIME_SYSTEM": "TT", "STOP_TIME": date(seconds[-1]), **changes}
+    states = circle(seconds) if states is None else states
+    lines = ["META_START", *(f"{key} = {value}" for key, value in metadata.items()), "META_STOP"]
+    lines += [
+        " ".join([date(time), *map(repr, state.tolist())])
+        for time, state in zip(seconds, states, strict=True)
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def oem(*segments):
+    return "CCSDS_OEM_VERS = 2.0\nORIGINATOR = TEST\n" + "".join(segments)
+
+
+def opm(more="", **changes):
+    """At the start of the circle, where radial is x."""
+    keys = {"CCSDS_OPM_VERS": "2.0", "CENTER_NAME": "EARTH", "REF_FRAME": "ICRF"}
+    keys |= {"TIME_SYSTEM": "TT", "EPOCH": date(0)}
+    keys |= zip(("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"), circle(0)[0].tolist(), strict=True)
+    return "".join(f"{key} = {value}\n" for key, value in (keys | changes).items()) + more
+
+
+def covariance_lines(matrix):
+    names = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+    return "".join(
+        f"C{names[row]}_{names[column]} = {matrix[row, column]}\n"
+        for row, column in zip(*np.tril_indices(6), strict=True)
+    )
+
+
+def burn_lines(ignition, frame="RTN", duration=0):
+    return (
+        f"MAN_EPOCH_IGNITION = {ignition}\nMAN_DURATION = {duration} [s]\nMAN_DELTA_MASS = -1\n"
+        f"MAN_REF_FRAME = {frame}\nMAN_DV_1 = 0\nMAN_DV_2 = 0.01 [km/s]\nMAN_DV_3 = 0\n"
+    )
+
+
+def tdm_segment(*records, **changes):
+    """A keyword set to None is left out."""
+    metadata = {"TIME_SYSTEM": "TDB", "PARTICIPANT_1": "DSS-14", "PARTICIPANT_2": "CRAFT"}
+    metadata |= {"MODE": "SEQUENTIAL", "PATH": "1,2,1", **changes}
+    lines = [f"{key} = {value}" for key, value in metadata.items() if value is not None]
+    return "\n".join(["META_START", *lines, "META_STOP", "DATA_START", *records, "DATA_STOP\n"])
+
+
+def tdm(*segments):
+    return "CCSDS_TDM_VERS = 2.0\nORIGINATOR = TEST\n" + "".join(segments)
+
+
+HORIZONS = """Target body name: Craft (-999)
+Center body name: Earth (399)                     {source: DE441}
+Center-site name: BODY CENTER
+Start time      : A.D. 2020-Mar-01 00:00:00.0000 TDB
+Output units    : KM-S
+Output type     : GEOMETRIC cartesian states
+Output format   : 2 (position and velocity)
+Reference frame : ICRF
+$$SOE
+2458909.500000000 = A.D. 2020-Mar-01 00:00:00.0000 TDB
+ X = 7.000000000000000E+03 Y =-1.000000000000000E+00 Z = 2.000000000000000E+00
+ VX= 3.000000000000000E-03 VY= 7.500000000000000E+00 VZ=-4.000000000000000E-03
+2458909.500694444 = A.D. 2020-Mar-01 00:01:00.0000 TDB
+ X = 6.985000000000000E+03 Y = 4.490000000000000E+02 Z = 1.800000000000000E+00
+ VX=-4.850000000000000E-01 VY= 7.484000000000000E+00 VZ=-4.100000000000000E-03
+$$EOE
+"""
+
+
+def planned(folder, study, **files):
+    """The settings of a study's simulation and of its trajectory. `a_csv` is the file `a.csv`."""
+    for name, content in {"study_yaml": study, **files}.items():
+        data = content.encode() if isinstance(content, str) else content
+        (folder / ".".join(name.rsplit("_", 1))).write_bytes(data)
+    (prepared,) = prepare([folder / "study.yaml"])
+    inputs = prepared.contents.solutions.wanted.cases.values[0].family.inputs
+    return inputs["simulation"].family.settings, inputs["trajectory"].family.settings
+
+
+def spk(path, segments):
+    """A file of type 13 segments, each a target, a centre, a frame, times and states."""
+    import spiceypy
+
+    handle = spiceypy.spkopn(str(path), "test", 0)
+    for target, center, frame, times, states in segments:
+        span = times[0], times[-1]
+        spiceypy.spkw13(handle, target, center, frame, *span, "test", 7, len(times), states, times)
+    spiceypy.spkcls(handle)
+    return path.read_bytes()
