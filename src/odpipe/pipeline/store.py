@@ -52,7 +52,10 @@ class Store:
     def read_spec(self, name: str, arrays: bool = True) -> Any:
         """Without `arrays`, each array is only its digest."""
         text = self.path(name, ".json").read_text(encoding="utf-8")
-        return plain.loads(text, self._find_array if arrays else str)
+        spec = plain.loads(text, self._find_array if arrays else str)
+        if not isinstance(spec, dict):
+            raise ValueError(f"{self.path(name, '.json')} is damaged")
+        return spec
 
     def log(self, job: str) -> Path:
         return self.path(job.replace("jobs/", "logs/", 1), ".log")
