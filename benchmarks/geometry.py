@@ -57,8 +57,8 @@ def _orekit(state: np.ndarray, times: np.ndarray, folder: Path) -> Callable[[], 
     orekit_jpype.initVM()
     from java.io import File
     from java.util import ArrayList
-    from org.hipparchus.linear import ArrayRealVector
     from org.hipparchus.geometry.euclidean.threed import Vector3D
+    from org.hipparchus.linear import ArrayRealVector
     from org.hipparchus.util import Incrementor
     from org.orekit.bodies import CelestialBodyFactory, GeodeticPoint
     from org.orekit.data import DataContext, DirectoryCrawler

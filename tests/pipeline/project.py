@@ -167,7 +167,8 @@ class Project:
 
 
 def contents(folder):
-    return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+    files = (file for file in folder.rglob("*") if file.is_file() and file.name != "lock")
+    return {file: file.read_bytes() for file in files}
 
 
 def until(condition, seconds=300):

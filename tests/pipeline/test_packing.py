@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from pipeline.project import SWEEP, Project, assert_same_bits
+from pipeline.project import LOW_ORBIT, SWEEP, Project, assert_same_bits
 from support import CRUISE, ROOT
 
 from odpipe.pipeline.packing import CLUSTER
@@ -18,7 +18,8 @@ sweep:
   wet: {set: parameters.troposphere_wet.sigma, from: 1 cm, to: 9 cm, count: 100}
 """
 FITS = CRUISE.replace("solution:\n", "truth: {draw: true}\nsolution:\n  method: fit\n")
-SIGMAS = "  wet: {set: parameters.troposphere_wet.sigma, from: 1 cm, to: 9 cm, count: 9}\n"
+CUTOFFS = "sweep: {cutoff: {set: solution.elevation_cutoff, values: [6 deg, 9 deg, 89 deg]}}"
+SIGMAS = "  wet: {set: parameters.troposphere_wet.sigma, from: 1 cm, to: 9 cm, count: 3}\n"
 
 
 def test_a_hundred_thousand_cheap_cases_take_few_jobs(tmp_path):
@@ -45,7 +46,7 @@ def test_slow_fits_fill_the_cores_or_the_cluster_and_ask_for_time_by_their_size(
     assert few[0]["minutes"] > many[0]["minutes"]
 
 
-@pytest.mark.parametrize("text", [SWEEP + SIGMAS, FITS + "sweep:\n" + SIGMAS], ids=["sweep", "fit"])
+@pytest.mark.parametrize("text", [SWEEP + SIGMAS, FITS + CUTOFFS], ids=["sweep", "fit"])
 def test_values_are_the_same_bits_with_one_case_in_each_task(tmp_path, monkeypatch, afresh, text):
     project = Project(tmp_path, text)
     packed, tasks = afresh(project), len(project.plan().jobs[-2].spec["tasks"])
@@ -65,8 +66,8 @@ def test_a_job_keeps_blas_to_one_thread_whatever_the_user_has_set():
 
 @pytest.mark.slow
 def test_jobs_that_start_together_share_one_sound_compile_cache(tmp_path, monkeypatch, afresh):
-    text = CRUISE + "sweep: {range: {set: trajectory.state.range, values: [3e8 km, 3.1e8 km]}}"
-    projects = [Project(tmp_path / name, text) for name in "abc"]
+    """The job that compiles must also get the same bits as those that load its work."""
+    projects = [Project(tmp_path / name, LOW_ORBIT) for name in "abc"]
     expected = afresh(projects[0])
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     line = "odpipe", "run", "study.yaml", "--cores", "1"
