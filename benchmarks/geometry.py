@@ -126,6 +126,5 @@ def _write_data(folder: Path) -> None:
         for year, month, offset in erfa.leap_seconds.get().tolist():
             if year >= 1972:
                 name, day = "JAN" if month == 1 else "JUL", sum(erfa.cal2jd(year, month, 1))
-                table.write(
-                    f" {year} {name}  1 =JD {day}  TAI-UTC= {offset:5.1f} S + (MJD - 41317.) X 0.0 S\n"
-                )
+                table.write(f" {year} {name}  1 =JD {day}  TAI-UTC= {offset:5.1f} S")
+                table.write(" + (MJD - 41317.) X 0.0 S\n")

@@ -9,7 +9,8 @@ from benchmarks.harness import Row, best_time, timed_command
 from odpipe.stages import mapping, simulation, solution, trajectory
 
 CHANGES = """
-tracking: {doppler: {stations: [DSS-14, DSS-43, DSS-63], handover: true, interval: 600 s, duration: %d d}}
+tracking:
+  doppler: {stations: [DSS-14, DSS-43, DSS-63], handover: true, interval: 600 s, duration: %d d}
 parameters: {radial_acceleration: {role: estimate, sigma: 1e-10 km/s^2, per: 3 h}}
 mapping: {epoch: {times: [epoch + 30 d]}}
 """

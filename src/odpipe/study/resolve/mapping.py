@@ -61,6 +61,7 @@ def resolve_mapping(
         events["data_end"] = min(events["data_end"], events["data_start"] + data_span)
     given, where = section.times or [Moment("epoch")], (*path, "times")
     times = [time + section.after for time in _times(given, events, orbit.timeline, where)]
+    orbit.require(times, times, where)
     ends = min(times), max(times) + options.get("search", 0.0)  # a frame may look ahead
     reach = tuple(covered(orbit.epoch, end, where) for end in ends)
     first = given[0] if isinstance(given, list) else given.start

@@ -105,8 +105,9 @@ def resolve_parameter(
     if (
         kind == "state"
         and not sigma
-        and world.orbit.covariance is not None
         and not section.components
+        and section.role != "ignore"
+        and world.orbit.covariance is not None
     ):
         root = np.linalg.cholesky(world.orbit.covariance)
         columns["axes"], sigma = root.T.tolist(), {"": 1.0}
