@@ -24,6 +24,7 @@ from odpipe.study.sections.base import (
     OneOrMore,
     Section,
     Word,
+    covered,
     form,
     measured,
     one_of_sections,
@@ -142,7 +143,7 @@ class SixCoefficientSection(AnalyticSection):
             )
         if math.hypot(*_position(self.station)[:2]) < 1e-3:
             raise Refusal(("station",), "on the spin axis it has no longitude; move it")
-        self.epoch.resolve({}, ("epoch",))
+        self.state.start(covered(self.epoch.resolve({}, ("epoch",)), 0.0, ("epoch",)))
         return self
 
     def settings(self) -> dict[str, Any]:
@@ -192,8 +193,8 @@ class LinkLossModelSection(AnalyticSection):
     velocity_falloff: FalloffSection = Field(default_factory=FalloffSection)
     """How the velocity's does."""
     correlated: Correlation = False
-    """`true` adds the two errors' effects at their worst. `timing` makes them one error of time,
-    whose velocity part is downward."""
+    """`true` adds the two errors' effects at their worst. `timing` takes the position's for an
+    error of time, from which the velocity's follows; `velocity_sigma` is then not used."""
     elevation_cutoff: Cutoff = 0.0
     """Below it, no station tracks."""
     frequency: Frequency
