@@ -7,6 +7,7 @@ another. So the cache folder is named after a digest of this whole package.
 import fcntl
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,18 +16,21 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 # Counting references to each slice of an array took about 40% of the integrator's time.
-_INNER = _OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
 
 
 @cache
 def cache_folder() -> Path:
     """Under NUMBA_CACHE_DIR if that is set, else in the user's cache, else a temporary one."""
     package = Path(__file__).parent
-    digest = hashlib.sha256(f"{numba.__version__} {package}".encode())
+    # A folder for each kind of processor, so that unlike nodes never write one file.
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(f"{numba.__version__} {package} {processor}".encode())
     for source in sorted(package.rglob("*.py")):
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
@@ -66,4 +70,8 @@ def first_call_alone(entry_point: Any) -> Iterator[None]:
     with (cache_folder() / "lock").open("a") as file:
         with suppress(OSError):  # without locks each job compiles, and numba's renames are atomic
             fcntl.flock(file, fcntl.LOCK_EX)
+        for kept in cache_folder().rglob("*.nb[ic]"):
+            with suppress(OSError):
+                if not kept.read_bytes().endswith(pickle.STOP):  # cut short; numba would only raise
+                    kept.unlink()
         yield

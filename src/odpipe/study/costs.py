@@ -4,21 +4,21 @@ from odpipe.astro.constants import DAY
 from odpipe.formats.plain import Settings
 from odpipe.study.cases import Cost
 
-_FILE = 0.05  # s, to read a case's inputs and write its results
+_FILE = 0.01  # s, to read a case's inputs and write its results
 
 
 def of_trajectory(settings: Settings) -> Cost:
     days = (settings["span"][1] - settings["span"][0]) / DAY
     steps = days * (1 if settings["central_body"] == "sun" else 700)
     degree = settings["forces"].get("gravity", {}).get("degree", 0)
-    seconds = _FILE + steps * 2e-5 * (1 + (degree / 15) ** 2) + 0.5 * ("transfer" in settings)
+    seconds = _FILE + steps * 1.2e-5 * (1 + (degree / 18) ** 2) + 0.5 * ("transfer" in settings)
     return Cost(seconds, steps * 5e-3, steps * 2e-2)
 
 
 def of_simulation(settings: Settings, samples: int, trajectory: Cost) -> Cost:
     columns = 8 + len(settings["types"]) * max(len(settings["stations"]), 1)
     megabytes = samples * (columns + 10) * 8e-6
-    seconds = _FILE + samples * 2e-5 + 2 * trajectory.seconds + 1.0 * ("ionosphere" in settings)
+    seconds = _FILE + samples * (2e-5 + 2e-6 * ("ionosphere" in settings)) + 2 * trajectory.seconds
     return Cost(seconds, megabytes, 4 * megabytes + trajectory.working_megabytes)
 
 
