@@ -1,0 +1,107 @@
+"""What the tests of Earth orbits share."""
+
+import numpy as np
+
+from odpipe.astro.time import Timeline
+from odpipe.dynamics.equations import derivative, pack
+from odpipe.dynamics.forces.base import Arc
+from odpipe.dynamics.forces.harmonics import harmonics
+from odpipe.dynamics.forces.point_masses import central_body, third_body
+from odpipe.dynamics.propagation import Dynamics
+from odpipe.formats.dates import parse_date
+from odpipe.formats.icgem import BUILT_IN, read_icgem
+
+DAY = 86400.0
+GM = 398600.4415
+TIMELINE = Timeline(parse_date("2003-03-01T00:00:00 TT")[0], "TT")
+HIGH = np.array([7714.0, 0, 0, 0, 2.9238, 6.5669])
+LOW = np.array([6700.0, 0, 0, 0, 4.79, 6.08])  # from 320 to 420 km high
+
+# TOPEX under J2 alone, tracked two-way through one relay and one-way through the other.
+RELAYED = """
+trajectory:
+  epoch: 1992-10-27T00:00:00
+  state:
+    center: earth
+    frame: true_of_date
+    position: [-1535.0244214 km, 2980.8226005 km, -6937.6825023 km]
+    velocity: [-5.8102900 km/s, -4.2078805 km/s, -0.5212481 km/s]
+  forces: &j2 {gravity: {field: JGM-3, degree: 2, order: 0}, third_bodies: []}
+relays:
+  east: {state: {geostationary_longitude: -41 deg}, forces: *j2}
+  west: {state: {geostationary_longitude: -171 deg}, forces: *j2}
+stations:
+  white_sands: {latitude: 32.5 deg, longitude: -106.6 deg, height: 1450 m}
+tracking:
+  range: &set
+    type: range
+    stations: [white_sands]
+    relays: [east]
+    uplink: 2106.4 MHz
+    downlink: 2287.5 MHz
+    duration: 24 h
+    interval: 10 s
+    min_elevation: 5 deg
+    noise: 30 m
+  two_way: {<<: *set, type: doppler, noise: 0.25 Hz}
+  one_way: {<<: *set, type: doppler, noise: 0.25 Hz, link: one_way, relays: [west]}
+parameters:
+  oscillator_bias: {role: estimate}
+  oscillator_drift: {role: estimate}
+truth: {noise: false}
+solution: {method: fit}
+mapping:
+  arc: {frame: rtn, times: {start: epoch, duration: 24 h, interval: 1 min}}
+"""
+SPARSE = "tracking: {range: &sparse {interval: 120 s}, two_way: *sparse, one_way: *sparse}\n"
+
+
+def arc(days=1.0):
+    return Arc("earth", TIMELINE, -3600.0, days * DAY)
+
+
+def jgm3(degree):
+    return read_icgem(BUILT_IN["JGM-3"].read_bytes(), "JGM-3", degree)
+
+
+def gravity(over, degree, order=None):
+    field = jgm3(degree)
+    kept = field.static[:, :, : (degree if order is None else order) + 1]
+    return harmonics(over, field.gm, field.radius, *kept)
+
+
+def dynamics(over, *forces, sun_and_moon=False, **options):
+    third = [third_body(over, body) for body in ("moon", "sun") if sun_and_moon]
+    return Dynamics(over, (*third, *forces, central_body(over, GM)), **options)
+
+
+def acceleration(force, time, state, offsets=None):
+    """One force alone, as the integrator sees it: its value, and partials [3, 6 + parameters]."""
+    columns = [*"abcdef", *force.parameters]
+    y = np.concatenate([state, np.eye(len(columns), 6).ravel()])
+    rate = np.empty_like(y)
+    derivative(pack([force], columns, offsets or {}), time, y, rate)
+    return rate[3:6], rate[6:].reshape(-1, 6)[:, 3:].T
+
+
+def differenced(function, point, steps):
+    """Central differences, with a last axis for the elements of the point."""
+    moves = np.diag(np.broadcast_to(steps, len(point)))
+    return np.stack(
+        [(function(point + move) - function(point - move)) / (2 * move.sum()) for move in moves], -1
+    )
+
+
+def assert_close(ours, expected, fraction):
+    """To a fraction of the largest element."""
+    assert np.abs(expected).max() > 0
+    assert np.abs(ours - expected).max() <= fraction * np.abs(expected).max()
+
+
+def assert_column_matches_differences(model, state, column, step, time, fraction):
+    at = np.array([time])
+    expected = differenced(
+        lambda x: model.propagate(state, {column: x[0]}).states(at)[0], np.zeros(1), step
+    )
+    ours = model.propagate(state).partials(at)[0, :, model.columns.index(column)]
+    assert_close(ours, expected[:, 0], fraction)
