@@ -31,7 +31,7 @@ def test_a_figure_names_the_case_that_it_holds_and_what_it_reduces(sweep):
     assert canvas.case == "cutoff: 20 deg; max over 4 values of who"
     expected = sweep.results["arc/sigma_position"].sel(cutoff=20).max("who")
     assert_allclose(canvas.panels[0].lines[0].get_ydata(), expected)
-    assert canvas.panels[0].get_xlabel() == "Mapping time (UTC)"
+    assert canvas.panels[0].get_xlabel() == "Mapping time (UTC), from 1993-07-22"
 
 
 def test_a_curve_without_the_dimension_is_a_level_line(sweep):

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from odpipe.report import verdicts
+from odpipe.report.blocks import Cell
+from odpipe.report.comparisons import comparisons
 from odpipe.report.expectations import Check
 from odpipe.report.write import write_report
 
@@ -31,7 +33,7 @@ def test_the_page_leads_with_the_sigma_its_case_and_its_limit(sweep):
 
 
 def test_a_headline_over_many_times_is_for_the_worst(sweep):
-    sigma = sweep.results["arc/sigma_position"].isel(who=0, cutoff=0)
+    sigma = sweep.results["arc/sigma_along_track_position"].isel(who=0, cutoff=0)
     day = np.datetime_as_string(sigma.idxmax().values, "D")
     assert f"at {day} UTC, the worst of 3 times" in words(sweep.page, "answer")
 
@@ -65,6 +67,17 @@ def test_ours_has_the_digits_to_be_compared(sweep, ours, limits, shown):
     check = Check(0, "", "sky/sigma_los_position", {}, (), ours, limits, "m", "missed", "")
     (entry,) = verdicts.entries(sweep.results, [check])
     assert (entry.ours, entry.expected) == shown
+
+
+def test_small_tables_of_one_shape_become_the_rows_of_one(sweep):
+    checks = [
+        Check(k, f"row {k}", "", {"cutoff": at}, ("cutoff",), k, {"below": 1.5}, "m", verdict, "")
+        for k, verdict in ((0.5, "met"), (1.0, "met"), (2.0, "missed"))
+        for at in ("10", "20")
+    ]
+    (merged,) = comparisons(sweep.results, list(verdicts.entries(sweep.results, checks)))
+    assert (merged.verdict, merged.table.head) == ("missed", ["Quantity", "10 deg", "20 deg"])
+    assert merged.table.rows[2] == ["row 2.0 (m)", *[Cell("2.00", "≤ 1.5", "missed")] * 2]
 
 
 def test_failed_cases_are_counted_with_their_reason(sweep, dates):

@@ -14,9 +14,9 @@ _CHIEF = {
     "plane_of_sky": "sigma_sky_position sigma_los_position sigma_sky_velocity sigma_los_velocity",
     "b_plane": "sigma_b_major sigma_b_minor sigma_time_of_flight",
     "icrf": "sigma_position sigma_velocity",
-    "rtn": "sigma_position sigma_radial_position sigma_along_track_position "
-    "sigma_cross_track_position sigma_velocity",
-    "link_loss": "fraction_lost lost_per_orbit sigma_frequency",
+    "rtn": "sigma_along_track_position sigma_radial_position sigma_cross_track_position "
+    "sigma_velocity",
+    "link_loss": "fraction_lost update_interval lost_per_orbit sigma_frequency",
 }
 _MOST_CHIEF = 8
 _MOST_OF_A_MODEL = 3  # a model lists its chief results first
@@ -70,15 +70,15 @@ def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
     """The kinds are `frame` for mappings, `model` for analytic entries, `difference` and
     `residuals`. A group of residuals is summed up case by case."""
     for node in results.subtree:
-        data, name = node.to_dataset(), node.path[1:]
+        name = node.path[1:]
+        data = dated(results, name)
+        sigmas = [str(key) for key in data if str(key).startswith("sigma_")]
         if "frame" in data.attrs and "frame" in kinds:
-            sigmas = [str(key) for key in data if str(key).startswith("sigma_")]
             chief = [key for key in _CHIEF.get(data.attrs["frame"], "").split() if key in data]
             yield Group(name, data, (chief or sigmas)[:_MOST_CHIEF])
         elif "model" in data.attrs and "model" in kinds:
-            yield Group(
-                name, data, [str(key) for key in data if key != "status"][:_MOST_OF_A_MODEL]
-            )
+            chief = sigmas or [str(key) for key in data if key != "status"]
+            yield Group(name, data, chief[:_MOST_OF_A_MODEL])
         elif data.attrs.get("analysis") == "difference" and "difference" in kinds:
             largest = [str(key) for key in data if str(key).startswith("max_")]
             totals = [key for key in largest if key in ("max_position", "max_velocity")]
@@ -86,6 +86,17 @@ def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
         elif "prefit" in data and "residuals" in kinds:
             sums = _residual_sums(data)
             yield Group(name, sums, [str(key) for key in sums if key != "status"])
+
+
+def dated(results: xr.DataTree, name: str) -> xr.Dataset:
+    """A group. Where its times are only numbered, a difference takes its mapping's dates."""
+    data = results["/" + name].to_dataset()
+    if data.attrs.get("analysis") == "difference":
+        dates = results[data.attrs["mapping"]].dataset.get("mapping_time")
+        if dates is not None:
+            gone = {dim: 0 for dim in dates.dims if dim not in data.dims}
+            data["mapping_time"] = dates.isel(gone, drop=True)
+    return data
 
 
 def _residual_sums(residuals: xr.Dataset) -> xr.Dataset:

@@ -149,7 +149,7 @@ def _difference(name: str, case: xr.Dataset, where: str) -> Finding:
         kinds = {"first": "Difference"}
     rows = [
         [
-            capital(name_of(case[key]).rpartition(":")[0]),
+            capital(name_of(case[key]).rpartition(":")[0].replace("_", " ")),
             *(amount(case[kind + str(key).removeprefix("max")]) for kind in kinds),
         ]
         for key in case

@@ -50,7 +50,7 @@ def headline(group: Group) -> Finding:
 
 
 def _short_name(array: xr.DataArray) -> str:
-    return capital(name_of(array).replace("1-sigma", "1σ"))
+    return capital(name_of(array).replace("1-sigma", "1σ").replace("_", " "))
 
 
 def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
@@ -59,7 +59,8 @@ def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
     if budget is not None and case[name] > 0:
         largest = budget.isel(source=int(np.argmax(budget.values)))
         share = float(largest / case[name]) ** 2
-        yield f"Limited by {value_text(largest['source'])}, {share:.0%} of the variance"
+        part = " alone" if share > 0.995 else f", {share:.0%} of the variance"
+        yield f"Limited by {value_text(largest['source'])}{part}"
     for prefix, words in (("error", "Actual error"), ("correction", "Moved by the fit")):
         if f"{prefix}_{quantity}" in case:
             yield f"{words}: {amount(case[f'{prefix}_{quantity}'])}"

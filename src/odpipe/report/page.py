@@ -10,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from odpipe.report import headlines, verdicts
-from odpipe.report.blocks import Table
+from odpipe.report.blocks import Finding, Table
 from odpipe.report.cases import count_cases, groups_of, sweep_of
+from odpipe.report.comparisons import comparisons
 from odpipe.report.conclusions import conclusions
 from odpipe.report.expectations import Check
 from odpipe.report.figures.canvas import Picture
@@ -47,6 +48,9 @@ def write_page(
     failing = answers or sets[:1]
     if not answers:
         answers, sets = sets, []
+    leading, others = _in_order(list(map(headlines.headline, answers)), list(conclusions(results)))
+    tabled = [*answers, *groups_of(results, "difference")]
+    entries = list(verdicts.entries(results, checks))
     study = results.attrs["study"]
     if len(study) > _MOST_LETTERS:
         study = study[:_MOST_LETTERS] + "\n# ... the whole of it is in results.nc"
@@ -60,13 +64,14 @@ def write_page(
     page = templates.get_template("report.html").render(
         about=results.attrs,
         cases=count(count_cases(results), "case"),
-        headlines=list(map(headlines.headline, answers)),
+        leading=leading,
+        others=others,
         residuals=list(map(headlines.headline, sets)),
-        conclusions=list(conclusions(results)),
         tally=verdicts.tally(checks),
-        entries=list(verdicts.entries(results, checks)),
+        entries=entries,
+        comparisons=list(comparisons(results, entries)),
         figures=figures,
-        case_tables={one.name: table for one in answers if (table := headlines.case_table(one))},
+        case_tables={one.name: table for one in tabled if (table := headlines.case_table(one))},
         tracking=_tracking(samples) if samples is not None and samples["time"].size else None,
         failures=list(filter(None, map(headlines.failures, failing))),
         sweep=_sweep(results),
@@ -75,6 +80,17 @@ def write_page(
         versions=json.loads(results.attrs["versions"]),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _in_order(
+    numbers: list[Finding], concluded: list[Finding]
+) -> tuple[list[Finding], list[Finding]]:
+    """What leads the page, and the rest, which would bury it."""
+    stated = [one for one in concluded if one.sentence]
+    differences = [one for one in concluded if not one.sentence]
+    second = differences[:1] or numbers[1:2]
+    rest = [one for one in (*differences, *numbers[1:]) if one not in second]
+    return [*numbers[:1], *stated, *second], rest
 
 
 def _sweep(results: xr.DataTree) -> Table | None:

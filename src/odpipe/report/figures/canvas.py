@@ -166,6 +166,8 @@ class Canvas:
             handlelength=_HANDLE,
         )
         legend.set_in_layout(False)
+        for sample in legend.get_lines():
+            sample.set_markersize(max(sample.get_markersize(), 4))
         return 0.12 + _LINE * (rows + bool(self.legend_title))
 
 

@@ -14,6 +14,8 @@ from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, MUTED, Canvas, Lo
 from odpipe.report.figures.series import Picked, Series, dimension_for
 
 _MOST_MARKED = 25  # points on a line that each get a marker
+# Alone on an axis, these would not read as units.
+_SPELLED = {"": "dimensionless", "%": "per cent", "d": "days", "h": "hours", "s": "seconds"}
 
 
 def draw(results: xr.DataTree, figure: Settings) -> Canvas:
@@ -52,7 +54,7 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
             if series.label:
                 canvas.legend.setdefault(series.label, line)
         canvas.heading(panel, picked.label(number))
-        panel.set_ylabel(unit.name or "dimensionless")
+        panel.set_ylabel(_SPELLED.get(unit.name, unit.name))
         _scale_x(panel, along, xs, "x" in figure["log"], canvas.letters)
         _scale_y(panel, np.concatenate(ys), "y" in figure["log"])
     picked.annotate(canvas)
@@ -92,7 +94,7 @@ def _scale_x(
 ) -> None:
     panel.set_xlabel(scales.coordinate_label(along))
     if along.dtype.kind == "M":
-        scales.date_ticks(panel.xaxis, max(5, letters // 10))
+        scales.date_ticks(panel, letters)
     elif along.dtype.kind not in "fiu":
         scales.named_ticks(panel.xaxis, along, letters)
         panel.set_xlim(-0.5, along.size - 0.5)

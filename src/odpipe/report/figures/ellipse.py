@@ -11,6 +11,7 @@ from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures.canvas import INK, MARKERS, MOST_VECTOR, Canvas, Look
 from odpipe.report.figures.series import Picked, Series
+from odpipe.report.selection import select
 from odpipe.report.wording import Unit, count
 
 _THINNEST = 5  # a cloud of runs that is thinner than this is stretched, so that they can be seen
@@ -94,7 +95,7 @@ class _Layer:
     def __init__(self, group: xr.Dataset, series: Series, panel: int, colours: int) -> None:
         self._group, self._series, self._major = group, series, series.arrays[panel]
         self._plane = PLANES[str(self._major.name)]
-        self._case = {dim: at.values for dim, at in self._major.coords.items() if dim in group.dims}
+        self._case = {str(dim): at.values[()] for dim, at in self._major.coords.items()}
         self._colour, self._alone = drawing.colour(series.colour, colours), colours == 1
 
     def draw(self, canvas: Canvas, panel: Axes, unit: Unit, runs_along: str | None) -> None:
@@ -108,7 +109,9 @@ class _Layer:
         if runs_along:
             (entries["3-sigma"],) = panel.plot(3 * x, 3 * y, ":", linewidth=1.2, **edge)
             case = {dim: at for dim, at in self._case.items() if dim != runs_along}
-            errors = [self._group[f"error_{name}"].sel(case).values for name in self._plane.axes]
+            errors = [
+                select(self._group[f"error_{name}"], case).values for name in self._plane.axes
+            ]
             (entries[count(int(np.isfinite(errors[0]).sum()), "run")],) = panel.plot(
                 *np.array(errors) / unit.size,
                 MARKERS[series.colour % len(MARKERS)],
@@ -125,7 +128,9 @@ class _Layer:
     def _outline(self) -> np.ndarray:
         """From the axes and their angle, which a study keeps even if it omits the covariance."""
         plane, turn = self._plane, np.linspace(0, 2 * np.pi, 121)
-        minor, angle = (float(self._group[v].sel(self._case)) for v in (plane.minor, plane.angle))
+        minor, angle = (
+            float(select(self._group[v], self._case)) for v in (plane.minor, plane.angle)
+        )
         points = (float(self._major) * np.cos(turn) + 1j * minor * np.sin(turn)) * np.exp(
             1j * angle
         )

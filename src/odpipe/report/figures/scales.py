@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,11 +14,8 @@ from odpipe.report.figures.canvas import evenly, shortened, wrapped
 from odpipe.report.wording import Unit, capital, name_of, typeset, value_text
 
 # For ticks that are years, months, days, hours, minutes and seconds apart.
-_DATE_FORMATS: dict[str, Any] = {
-    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"],
-    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
-    "offset_formats": ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y %H:%M"],
-}
+_FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_ZERO_FORMATS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -29,19 +25,24 @@ def coordinate_label(coordinate: xr.DataArray) -> str:
     return shortened(unit.label(name.removesuffix(f", {scale}")), 60)
 
 
-class _DateLocator(dates.AutoDateLocator):
-    """Without a tick on the 31st that would run into the one on the 1st."""
-
-    def __call__(self) -> list[float]:
-        ticks = np.asarray(super().__call__())
-        gaps = np.diff(ticks, append=np.inf)
-        return ticks[gaps > 0.65 * np.median(gaps[:-1])].tolist() if ticks.size > 2 else [*ticks]
-
-
-def date_ticks(axis: Axis, most: int = 7) -> None:
-    locator = _DateLocator(minticks=2, maxticks=most)
-    axis.set_major_locator(locator)
-    axis.set_major_formatter(dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
+def date_ticks(panel: Axes, letters: int) -> None:
+    """Ticks are short, so the label gets the day on which the axis starts."""
+    first, last = panel.xaxis.get_data_interval()
+    if not np.isfinite(first):
+        return
+    if first == last:
+        panel.set_xlim(first - 1, last + 1)
+    # Days are counted on from the first: the 31st, a round number, would run into the 1st.
+    rounded = not 3 < last - first < 120
+    locator = dates.AutoDateLocator(minticks=3, maxticks=8, interval_multiples=rounded)
+    panel.xaxis.set_major_locator(locator)
+    left, right = panel.get_xlim()
+    ticks = [tick for tick in locator() if left <= tick <= right]
+    panel.set_xticks([ticks[k] for k in evenly(len(ticks), letters // 8)])
+    formats = dates.ConciseDateFormatter(locator, None, _FORMATS, None, _ZERO_FORMATS, False)
+    panel.xaxis.set_major_formatter(formats)
+    label = f"{panel.get_xlabel()}, from {dates.num2date(first + 1e-8):%Y-%m-%d}"
+    panel.set_xlabel(wrapped(label, letters + 8))
 
 
 def named_ticks(axis: Axis, coordinate: xr.DataArray, letters: int) -> None:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from odpipe.errors import InputError
 from odpipe.formats.plain import Settings
+from odpipe.report.cases import dated
 from odpipe.report.figures.canvas import Canvas, evenly
 from odpipe.report.selection import lookup, reduce, select
 from odpipe.report.wording import Unit, case_of, case_text, name_of, unit_for, value_text
@@ -81,8 +82,9 @@ class Picked:
         if array.dtype.kind not in "fiub":
             raise InputError(f"{array.name} is not a number; choose another quantity")
         self._single |= {str(dim) for dim, size in array.sizes.items() if size == 1}
-        if "mapping_time" in results[quantity["group"]].dataset and "time" in array.dims:
-            array = array.assign_coords(mapping_time=results[quantity["group"]]["mapping_time"])
+        dates = dated(results, quantity["group"]).get("mapping_time")
+        if dates is not None and "time" in array.dims:
+            array = array.assign_coords(mapping_time=dates)
             self._single.add("time")  # its number says less than the date
             self._single |= {"mapping_time"} if array.sizes["time"] == 1 else set()
         array = select(array, figure["where"] | where)
@@ -90,8 +92,8 @@ class Picked:
         free = {*self._keep, figure["lines"], *reduced}
         array = array.isel({dim: 0 for dim in array.dims if dim not in free})
         for dim, how in reduced.items():
-            words = f"{array.sizes[dim]:,} values of {dim.replace('_', ' ')}"
-            self._notes[dim] = f"{how.replace('rms', 'RMS')} over {words}"
+            words = "times" if dim == "time" else f"values of {dim.replace('_', ' ')}"
+            self._notes[dim] = f"{how.replace('rms', 'RMS')} over {array.sizes[dim]:,} {words}"
         return reduce(array, figure["reduce"])
 
     def _lines(self, arrays: list[xr.DataArray]) -> dict[str, list[xr.DataArray]]:
@@ -105,7 +107,7 @@ class Picked:
             self._notes[dim] = f"{len(places)} of {coordinate.size:,} values of {dim}"
         lines = {}
         for value in coordinate.values[places]:
-            parts = [array.sel({dim: value}) if dim in array.dims else array for array in arrays]
+            parts = [select(array, {dim: value}) for array in arrays]
             if dim != "source" or any((part > 0).any() for part in parts):
                 lines[value_text(coordinate, value)] = parts
         return lines or {"": [array.isel({dim: 0}, missing_dims="ignore") for array in arrays]}

@@ -45,7 +45,7 @@ def passes(samples: xr.Dataset) -> Canvas:
     what = "Highest elevation" if peaks_only else "Elevation"
     panel.set(xlabel="Time of reception (UTC)", ylabel=f"{what} (deg)")
     panel.set_ylim(bottom=min(0.0, table["elevation"].min()))
-    scales.date_ticks(panel.xaxis)
+    scales.date_ticks(panel, canvas.letters)
     return canvas
 
 
@@ -68,7 +68,7 @@ def residuals(results: xr.DataTree, groups: Sequence[Group]) -> Canvas:
         case = case.isel(sample=drawing.evenly(case.sizes["sample"], _MOST_POINTS))
         for key, words in stages.items():
             panel = next(panels)
-            canvas.heading(panel, f"{name.removeprefix('residuals/')}, {words}")
+            canvas.heading(panel, f"{name.removeprefix('residuals/').replace('_', ' ')}, {words}")
             _scatter(canvas, panel, case, case[key], trackers)
     return canvas
 
@@ -99,4 +99,4 @@ def _scatter(
         grey: Look = {"color": "#aab2bd", "marker": "x", "mew": 0.6, "zorder": 1.5}
         canvas.legend["not used"] = panel.plot(times[unused], values[unused], **look, **grey)[0]
     panel.set(xlabel="Time of reception (UTC)", ylabel=unit.label("Residual"))
-    scales.date_ticks(panel.xaxis, 6)
+    scales.date_ticks(panel, canvas.letters)
