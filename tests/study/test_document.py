@@ -15,6 +15,7 @@ SAVED = {
     "UTF-16": TYPED.encode("utf-16"),
     "UTF-16 with no mark": TYPED.encode("utf-16-be"),
     "code page": TYPED.encode("cp1252"),
+    "a stray byte": TYPED.encode() + "# é".encode("cp1252") + "# 軌道。".encode("cp932"),
     "CRLF": TYPED.replace("\n", "\r\n"),
     "upper case": TYPED.upper(),
     "stray spaces": TYPED.replace(": ", " :   ").replace("\n", " \t\n\n"),

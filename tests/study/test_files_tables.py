@@ -1,3 +1,5 @@
+import unicodedata
+
 import numpy as np
 import pytest
 from messages import planned
@@ -38,6 +40,9 @@ def saved(table):
         f"Our list, as of July\n\n{table}",
         f"# {table}",
         european,
+        european.replace("3677052", "3\u202f677\u202f052"),
+        unicodedata.normalize("NFD", table),
+        f"```csv\n{table}```\n",
         f"sep=;\n{european}",
     ]
 
@@ -54,6 +59,7 @@ def test_a_table_of_stations_is_the_same_however_it_was_saved(tmp_path, table):
         "Site,Lat,Lon,Height [m]\nCañada,35.4259009,-116.8895382,1001.39\n",
         "name,latitude,longitude,altitude\nCañada,35.4259009°,243.1104618 deg,1.00139 km\n",
         "name,latitude,longitude,height\nCañada,35.4259009 N,116.8895382° W,1001.39\n",
+        "name,lat,lon,height\n-,deg,deg,[km]\nCañada,35.4259009,-116.8895382,1.00139\n",
         "name,spin_radius_km,longitude_deg,z_km\nCañada,5203.996969,243.1104618,3677.052318\n",
     ],
 )

@@ -20,6 +20,7 @@ def axis(name, setting, count):
 WET, EAST = "parameters.troposphere_wet.sigma", "parameters.station_longitude.sigma"
 EXCESSES = {
     "aliases": (LAUGHS, "limit of 200,000 values"),
+    "values": ("a:\n" + "- x\n" * 300_000, "limit of 200,000 values"),
     "nesting": ("a: " + "[" * 5000 + "]" * 5000, "limit of 32 levels"),
     "size": (CRUISE + "#" * limits.STUDY_BYTES, "size limit of 2 MiB"),
     "axis": (f"{CRUISE}sweep:\n{axis('a', WET, 10**9)}", "limit of 100,000 values"),

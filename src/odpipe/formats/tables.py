@@ -14,6 +14,7 @@ from odpipe.formats.text import shown
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 200
 _LEADING_NUMBER = re.compile(r"([+\-−]?[\d.,]*\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.DOTALL)
+_SPACED = re.compile(r"[+\-−]?\d{1,3}( \d{3}){1,5}([.,]\d*)?(?![\d.,eE])")
 _GROUPED = {
     mark: re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{point}\d*)?")
     for mark, point in (",.", ".,")
@@ -44,6 +45,9 @@ class Sheet:
     def amount(self, column: str, row: int) -> tuple[str, str]:
         """A cell's number with a decimal point, and its unit: its own, or else the column's."""
         cell = self.cell(column, row)
+        if spaced := _SPACED.match(cell):
+            digits = spaced[0].replace(" ", "").replace(",", ".")
+            return digits, cell[spaced.end() :].strip() or self.units[column]
         if not (match := _LEADING_NUMBER.fullmatch(cell[:200])):
             fault = f"{shown(cell)} is not a number" if cell else "this cell is empty; fill it"
             raise self.refusal(column, row, fault)
@@ -112,6 +116,7 @@ def read_table(
         raise InputError(f"{name}:{start}: two columns give {twice[0]}; keep one")
 
     places = {own: place for place, (own, _) in enumerate(header) if own in columns}
+    units = {own: unit for own, unit in header if own in columns}
     numbers: list[int] = []
     table: dict[str, list[str]] = {own: [] for own in places}
     for number, cells in _rows(islice(lines, start, None), name, separator, start + 1):
@@ -122,12 +127,16 @@ def read_table(
                 f"{name}:{number}: this row has {len(cells)} cells and the header {len(header)}; "
                 "a decimal comma needs semicolons between the cells"
             )
+        if not any(cells[place].strip("-") for place in places.values() if cells[place:]):
+            continue
+        if not numbers and (row_of_units := _units_in(cells, places, is_unit)):
+            units |= row_of_units
+            continue
         numbers.append(number)
         for own, place in places.items():
             table[own].append(cells[place] if place < len(cells) else "")
     if not numbers:
         raise InputError(f"{name}:{start}: the table has no rows under its header")
-    units = {own: unit for own, unit in header if own in columns}
     return Sheet(name, "\n".join(lines[: start - 1]), numbers, table, units, separator)
 
 
@@ -144,6 +153,15 @@ def _rows(
         raise InputError(
             f"{name}:{first + reader.line_num - 1}: {error}; check the quotes"
         ) from None
+
+
+def _units_in(
+    cells: list[str], places: Mapping[str, int], is_unit: Callable[[str], bool]
+) -> dict[str, str]:
+    """By column, if the row under the header holds nothing but units."""
+    typed = {own: cells[place].strip("()[]-") for own, place in places.items() if cells[place:]}
+    given = {own: unit for own, unit in typed.items() if unit}
+    return given if all(not unit[0].isdigit() and is_unit(unit) for unit in given.values()) else {}
 
 
 def _plain(name: str) -> str:

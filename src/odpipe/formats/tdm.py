@@ -7,6 +7,7 @@ Here seconds are the round trip, and km and km/s are half of it unless `round_tr
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -30,7 +31,7 @@ _TYPES = {
     "DOR": "delta_dor",
 }
 _CLOCKS = ("CLOCK_BIAS", "CLOCK_DRIFT")
-_CLOCK_SCALES = tuple(map(station_key, SCALES))  # a clock may be compared with one of these
+_CLOCK_SCALES = set(map(station_key, SCALES))  # a clock may be compared with one of these
 
 
 def _numbered(*keys: str) -> list[str]:
@@ -73,8 +74,7 @@ class _Series:
 
 
 def read_tdm(text: str, name: str, round_trip: bool = False) -> list[Track]:
-    tracks, others = [], set()
-    clocks: dict[str, list[_Series]] = defaultdict(list)  # by station
+    tracks, others, clocks = [], set(), _Clocks()
     for metadata, data in ccsds.segments(text, name, _METADATA_KEYS):
         light_time = not any(e.key == "COMMENT" and e.value == INSTANTANEOUS for e in data)
         for key, entries in _records(metadata, data).items():
@@ -82,15 +82,13 @@ def read_tdm(text: str, name: str, round_trip: bool = False) -> list[Track]:
                 track = _track(_series(key, metadata, entries), round_trip)
                 tracks.append(replace(track, light_time=light_time))
             elif key in _CLOCKS:
-                series = _series(key, metadata, entries)
-                for station in _participants(metadata):
-                    clocks[station].append(series)
+                clocks.series.append(_series(key, metadata, entries))
             else:
                 others.add(key)
     if not tracks:
         held = f"{', '.join(sorted(others))} data are not supported" if others else "it has no data"
         raise InputError(f"{name}: {held}; odpipe reads {', '.join(_TYPES)}")
-    return [_with_clocks(track, clocks) for track in tracks]
+    return list(map(clocks.applied_to, tracks))
 
 
 def _records(metadata: Block, data: list[Entry]) -> dict[str, list[Entry]]:
@@ -243,28 +241,42 @@ def _participants(metadata: Block) -> list[str]:
     return [metadata.read(key, station_key) for key in _numbered("PARTICIPANT") if key in metadata]
 
 
-def _with_clocks(track: Track, clocks: dict[str, list[_Series]]) -> Track:
+class _Clocks:
     """A bias between the two clocks of a baseline is taken out of its DOR.
 
     It is the second participant's clock less the first's, and each value holds until the next.
     """
-    if track.refusal or not clocks:
-        return track
-    ends = [station_key(name) for name in (track.path[-1], track.second_receiver or track.path[0])]
-    steps = []
-    for series in dict.fromkeys(one for end in ends for one in clocks.get(end, ())):
-        pair = _participants(series.metadata)
-        if series.key == "CLOCK_BIAS" and track.second_receiver and pair in (ends, ends[::-1]):
-            sign = 1 if pair == ends else -1
-            steps.append([(series.epoch - track.epoch) + series.elapsed, sign * series.values])
-        elif series.values.any() and (len(pair) != 2 or set(pair) <= {*ends, *_CLOCK_SCALES}):
-            remedy = "only a CLOCK_BIAS between the two stations of DOR is; apply it beforehand"
-            return replace(
-                track, refusal=f"{series.where}: {series.key} is not supported: {remedy}"
-            )
-    if not steps:
-        return track
-    times, biases = np.hstack(steps)
-    order = np.argsort(times)
-    latest = np.maximum(np.searchsorted(times[order], track.elapsed, side="right") - 1, 0)
-    return replace(track, values=track.values - SPEED_OF_LIGHT * biases[order][latest])
+
+    def __init__(self) -> None:
+        self.series: list[_Series] = []
+        self._between = cache(self._biases)
+
+    def applied_to(self, track: Track) -> Track:
+        if track.refusal or not self.series:
+            return track
+        ends = track.path[-1], track.second_receiver or track.path[0]
+        try:
+            times, biases = self._between(*map(station_key, ends), bool(track.second_receiver))
+        except InputError as error:
+            return replace(track, refusal=str(error))
+        if not len(times):
+            return track
+        elapsed = (track.epoch - self.series[0].epoch) + track.elapsed
+        latest = np.maximum(np.searchsorted(times, elapsed, side="right") - 1, 0)
+        return replace(track, values=track.values - SPEED_OF_LIGHT * biases[latest])
+
+    def _biases(self, near: str, far: str, is_baseline: bool) -> FloatArray:
+        """Times from the first series, and the far clock's lead."""
+        ends, steps = [near, far], [np.zeros((2, 0))]
+        for series in self.series:
+            pair = _participants(series.metadata)
+            if series.key == "CLOCK_BIAS" and is_baseline and pair in (ends, ends[::-1]):
+                times = (series.epoch - self.series[0].epoch) + series.elapsed
+                steps.append(np.array([times, series.values * (1 if pair == ends else -1)]))
+            elif series.values.any() and set() < set(pair) - _CLOCK_SCALES <= set(ends):
+                raise InputError(
+                    f"{series.where}: {series.key} is not supported, but for a CLOCK_BIAS between "
+                    "the two stations of DOR; apply it beforehand"
+                )
+        table = np.hstack(steps)
+        return table[:, np.argsort(table[0])]

@@ -28,7 +28,7 @@ from odpipe.study.sections.tracking import BANDS
 
 _STEPS = (DAY, DAY / 4, 3600.0, 900.0, 300.0, 120.0, 60.0, 30.0, 10.0)
 _TOLERANCE = 1e-6  # km, of interpolation in the default step
-_BEFORE = 1e-6  # s: so long before a manoeuvre, the state is the one that it has not yet changed
+_ASIDE = 1e-6  # s from a manoeuvre, where the state is surely that of one side
 _OWN_CENTERS = ("sun", "mercury", "venus", "earth", "moon")  # the others are barycentres
 
 
@@ -69,7 +69,9 @@ def trajectory_segments(name: str, sources: Sources, step: float | None) -> list
         dates = clock.iso(_grid(ends[0], ends[1], step), scale, 6)
         origin, elapsed = parse_dates(dates, scale, str)  # each state is of its date as written
         elapsed += origin - timeline.epoch
-        inside = np.clip(elapsed, first + _BEFORE, last - _BEFORE)
+        inside = np.clip(
+            elapsed, first + _ASIDE * (first in burns), last - _ASIDE * (last in burns)
+        )
         states, covariances = _mapped(
             sources, dataset, path.central_body, timeline.from_tdb(inside)
         )

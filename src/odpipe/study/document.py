@@ -17,6 +17,7 @@ from odpipe.errors import InputError
 from odpipe.study import limits
 
 KeyPath: TypeAlias = tuple[str | int, ...]
+_STARTS_A_VALUE = re.compile(r"[,\[{]|[-:](?=\s)|(?<=:)\s")
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -87,6 +88,8 @@ def locate(tree: Any, refusal: Refusal, fallback: Origin) -> InputError:
 
 
 def parse(text: str, file: Path) -> dict[Any, Any]:
+    if len(_STARTS_A_VALUE.findall(re.sub("#.*", "", text))) > limits.VALUES:  # parsing is slow
+        raise InputError(f"{file}: the study passes the limit of {limits.VALUES:,} values")
     try:
         tree = _Builder(file).build(_plainly_spaced(text))
     except MarkedYAMLError as error:
@@ -110,7 +113,7 @@ def parse(text: str, file: Path) -> dict[Any, Any]:
 def _plainly_spaced(text: str) -> str:
     """Only a tab that indents is left for YAML to refuse, since its width is anyone's guess."""
     lines = []
-    for line in text.replace("\xa0", " ").split("\n"):
+    for line in text.split("\n"):
         content = line.lstrip(" \t")
         indent = line[: len(line) - len(content)] if content[:1] not in ("", "#") else ""
         lines.append((indent or " " * (len(line) - len(content))) + content.replace("\t", " "))

@@ -34,7 +34,9 @@ def text_of(file: InputFile, most_lines: int = 0) -> str:
     limit = most_lines or limits.FILE_LINES
     if max(file.data.count(b"\n"), file.data.count(b"\r")) > limit:
         raise InputError(f"{file.name} passes the limit of {limit:,} lines")
-    return decode(file.data, file.name)
+    if not (text := decode(file.data, file.name)) or text.isspace():
+        raise InputError(f"{file.name} is empty; save or fetch it again")
+    return text
 
 
 @once
