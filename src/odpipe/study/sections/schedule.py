@@ -1,6 +1,6 @@
 """The keys of a tracking set that say when it tracks."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
 
@@ -66,7 +66,12 @@ def _path_in(tree: Any) -> Any:
 
 Windows: Any = Annotated[
     Annotated[list[WindowSection], Tag("<list>")]
-    | Annotated[File, BeforeValidator(_path_in), AfterValidator(_table), Tag("<file>")],
+    | Annotated[
+        File,
+        BeforeValidator(_path_in, json_schema_input_type=str | dict[Literal["file"], str]),
+        AfterValidator(_table),
+        Tag("<file>"),
+    ],
     form(lambda tree: "file" if isinstance(_path_in(tree), str) else "list"),
 ]
 

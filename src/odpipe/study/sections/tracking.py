@@ -1,8 +1,8 @@
 """`tracking`."""
 
+import math
 from typing import Annotated, Any, Self, TypeAlias
 
-import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from odpipe.errors import InputError
@@ -50,7 +50,7 @@ Downlink: TypeAlias = Annotated[float, _carrier(1)]
 class QuasarSection(Section):
     """The quasar of delta-DOR: at a place in the sky, or always beside the spacecraft."""
 
-    separation: Latitude = np.radians(5.0)
+    separation: Latitude = math.radians(5.0)
     """Its angle from the spacecraft; by default 5 deg."""
     position_angle: Angle = 0.0
     """Its direction from the spacecraft, from north toward east."""

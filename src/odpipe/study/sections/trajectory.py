@@ -33,9 +33,7 @@ def _as_table(tree: Any) -> Any:
 
 Followable: TypeAlias = Annotated[
     Annotated[Body, Tag("<body>")]
-    | Annotated[
-        FileState, BeforeValidator(_as_table, json_schema_input_type=FileState | str), Tag("<file>")
-    ],
+    | Annotated[FileState, BeforeValidator(_as_table), Tag("<file>")],
     form(lambda tree: "body" if _is_body(tree) else "file"),
 ]
 
