@@ -98,6 +98,16 @@ def test_budget_bars_are_ranked_and_add_in_squares_to_the_sigma(sweep):
     assert_allclose(shares, budget.sel(source=labels[1:]))
 
 
+def test_bars_on_a_log_scale_are_still_drawn(sweep):
+    canvas = sweep.draw("{kind: budget, quantities: [sky/sigma_sky_position], log: [x]}")
+    assert all(bar.get_window_extent().width > 1 for bar in canvas.panels[0].patches)
+
+
+def test_a_budget_of_some_sources_is_not_called_the_total(sweep):
+    some = "{kind: budget, quantities: [sky/sigma_sky_position], where: {source: noise}}"
+    assert sweep.draw(some).panels[0].get_yticklabels()[0].get_text() == "these together"
+
+
 def test_a_heat_map_leaves_cases_without_an_answer_blank(sweep):
     canvas = sweep.draw("{kind: heat_map, quantities: [sky/sigma_sky_position], x: cutoff, y: who}")
     cells = canvas.panels[0].images[0].get_array()

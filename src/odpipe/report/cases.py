@@ -39,7 +39,10 @@ class Group:
         return self.data["status"].size
 
     def first_solved(self) -> dict[str, int]:
+        lead = self.data[self.chief[0]].notnull()
+        known = lead.any([dim for dim in lead.dims if dim not in self.axes])
         solved = self.data["status"].values == ""
+        solved = solved.astype(np.int8) + (solved & known.transpose(*self.axes).values)
         places = np.unravel_index(np.argmax(solved), solved.shape)
         return dict(zip(self.axes, map(int, places), strict=True))
 

@@ -22,7 +22,11 @@ def write_summary(results: xr.DataTree, path: Path) -> None:
     axes = sweep_of(results)
     values = list(dict.fromkeys(heading for group in groups for heading in _values(group)))
     timed = any("time" in group.data.dims for group in groups)
-    headings = ["group", *map(_heading, axes.values()), *["time", "time_scale"] * timed]
+    headings = [
+        "group" + "_" * ("group" in axes),
+        *map(_heading, axes.values()),
+        *["time", "time_scale"] * timed,
+    ]
     header = ",".join(map(cell, [*headings, *values, "status"])) + "\n"
     names = [
         header,

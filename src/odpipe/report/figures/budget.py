@@ -19,7 +19,9 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         results, {**figure, "quantities": _budgets(figure), "curves": curves}, ["source"]
     )
     panels, sets = len(figure["quantities"]), len(picked.series)
-    tables = [_ranked([series.arrays[k] for series in picked.series]) for k in range(panels)]
+    some = any("source" in owner["where"] for owner in (figure, *curves))
+    whole = "these together" if some else "total"
+    tables = [_ranked([one.arrays[k] for one in picked.series], whole) for k in range(panels)]
     height = 1.0 + max(map(len, tables)) * (0.1 + 0.14 * sets)
     canvas = Canvas(panels, max(height, 1.8), min(panels, 2))
     for place, (panel, table) in enumerate(zip(canvas.panels, tables, strict=True)):
@@ -50,6 +52,8 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
 
 def _beside(share: float, total: float) -> str:
     """What is negligible is not spelled out."""
+    if np.isnan(share):
+        return ""
     return "≈ 0" if 0 < share < total / 1000 else number(share)
 
 
@@ -61,7 +65,7 @@ def _budgets(owner: Settings) -> list[Settings]:
     ]
 
 
-def _ranked(budgets: list[xr.DataArray]) -> dict[str, np.ndarray]:
+def _ranked(budgets: list[xr.DataArray], whole: str) -> dict[str, np.ndarray]:
     """The total and then the sources, largest first, each with its share in every budget."""
     shares: dict[str, np.ndarray] = {}
     for k, budget in enumerate(budgets):
@@ -71,7 +75,7 @@ def _ranked(budgets: list[xr.DataArray]) -> dict[str, np.ndarray]:
             shares.setdefault(name, np.zeros(len(budgets)))[k] = share
     order = sorted(shares, key=lambda name: -np.nan_to_num(shares[name]).max())
     order = [name for name in order if (shares[name] > 0).any()]
-    table = {"total": np.linalg.norm(list(shares.values()), axis=0)}
+    table = {whole: np.linalg.norm(list(shares.values()), axis=0)}
     table |= {name: shares[name] for name in order[:_MOST_SOURCES]}
     if rest := order[_MOST_SOURCES:]:
         table["all others"] = np.linalg.norm([shares[name] for name in rest], axis=0)

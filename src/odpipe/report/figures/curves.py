@@ -35,7 +35,7 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         for place, series in enumerate(picked.series):
             array = series.arrays[number]
             y = array.values / unit.size
-            look = _look(series, picked.colours, y.size, unordered)
+            look = _look(series, picked.colours, y.size, unordered or dim == "sample")
             if dim not in array.dims:
                 look |= {"marker": "", "linestyle": "-" if series.style == "line" else "--"}
                 line = panel.axhline(float(y), **look)
@@ -74,7 +74,7 @@ def _are_amounts(names: list[str]) -> bool:
 
 
 def _look(series: Series, colours: int, points: int, unordered: bool) -> Look:
-    """Nothing lies between two names, so no line joins them."""
+    """Nothing lies between two names or two samples, so no line joins them."""
     apart = unordered or series.style == "points"
     marked = apart or points == 1 or (series.style == "line" and points <= _MOST_MARKED)
     return {
@@ -84,6 +84,8 @@ def _look(series: Series, colours: int, points: int, unordered: bool) -> Look:
         "markersize": 2 if points > 100 else 6 if apart else 3.5,
         "markerfacecolor": "none" if apart and series.style != "line" else None,
         "linewidth": 1.0 if points > 300 else 1.6,
+        "clip_on": not unordered,  # a mark at zero is whole
+        "in_layout": False,
         "zorder": 2 if series.style == "line" else 3,
         "rasterized": points > MOST_VECTOR * (1 if apart else 10),
     }
@@ -110,6 +112,8 @@ def _scale_y(panel: Axes, values: np.ndarray, log: bool) -> None:
     if not values.size:
         drawing.say_empty(panel)
         return
+    if not log and not 1e-3 < np.abs(values).max() < 1e6:
+        scales.plain_ticks(panel.yaxis)  # a common power of ten would run into the heading
     if values.min() < 0 < values.max():
         panel.axhline(0, color=MUTED, linewidth=0.7, zorder=1)
     if log:

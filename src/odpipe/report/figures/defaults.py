@@ -18,10 +18,10 @@ _MOST_PANELS = 4
 
 def default_figures(results: xr.DataTree, described: Sequence[Settings]) -> list[Settings]:
     kinds, runs = {figure["kind"] for figure in described}, monte_carlo_axes(results)
-    mappings = list(groups_of(results, "frame"))
+    mappings = _answered(results, "frame")
     figures: list[Settings] = []
     if not kinds & {"curves", "heat_map"}:
-        groups = list(groups_of(results, "frame", "model")) or groups_of(results, "residuals")
+        groups = _answered(results, "frame", "model") or _answered(results, "residuals")
         sweeps = [list(_sweeps(group, set(runs.values()))) for group in groups]
         firsts, others = (one[:1] for one in sweeps), (one[1:] for one in sweeps)
         figures += islice(chain(*firsts, *others), _MOST_SWEEPS)
@@ -31,6 +31,10 @@ def default_figures(results: xr.DataTree, described: Sequence[Settings]) -> list
         mappings.sort(key=lambda group: (group.name not in runs, "b_angle" not in group.data))
         figures += islice((e for one in mappings for e in _ellipse(one, runs.get(one.name))), 1)
     return figures
+
+
+def _answered(results: xr.DataTree, *kinds: str) -> list[Group]:
+    return [group for group in groups_of(results, *kinds) if group.data[group.chief[0]].count()]
 
 
 def _sweeps(group: Group, runs: set[str]) -> Iterator[Settings]:

@@ -38,7 +38,9 @@ def date_ticks(panel: Axes, letters: int) -> None:
     panel.xaxis.set_major_locator(locator)
     left, right = panel.get_xlim()
     ticks = [tick for tick in locator() if left <= tick <= right]
-    panel.set_xticks([ticks[k] for k in evenly(len(ticks), letters // 8)])
+    step = math.ceil(len(ticks) / max(3, letters // 8)) or 1
+    midnight = next((k for k, tick in enumerate(ticks) if tick % 1 == 0), 0)
+    panel.set_xticks(ticks[midnight % step :: step])
     formats = dates.ConciseDateFormatter(locator, None, _FORMATS, None, _ZERO_FORMATS, False)
     panel.xaxis.set_major_formatter(formats)
     label = f"{panel.get_xlabel()}, from {dates.num2date(first + 1e-8):%Y-%m-%d}"
@@ -55,7 +57,9 @@ def named_ticks(axis: Axis, coordinate: xr.DataArray, letters: int) -> None:
         axis.set_ticks(at[inside], [value_text(coordinate, v, unit=False) for v in rounded[inside]])
         return
     places = evenly(coordinate.size, letters // 3 if text else max(8, letters // 8))
-    labels = [value_text(coordinate, coordinate.values[k], unit=False) for k in places]
+    labels = [value_text(coordinate, values[k], unit=False) for k in places]
+    if values.dtype.kind == "f" and len({f"{values[k]:.3g}" for k in places}) == len(places):
+        labels = [value_text(coordinate, float(f"{values[k]:.4g}"), unit=False) for k in places]
     room = letters // len(labels) - 1
     if axis is axis.axes.yaxis:
         axis.set_ticks(places, [shortened(label, 30) for label in labels])
@@ -85,7 +89,7 @@ def logarithmic(panel: Axes, which: str, values: Sequence[np.ndarray]) -> None:
         linear = 10 ** math.floor(math.log10(max(sizes.min(), sizes.max() / 1e3)))
         scale("symlog", linthresh=linear)
     else:
-        scale("log", nonpositive="mask")
+        scale("log", nonpositive="clip" if panel.patches else "mask")  # bars start at zero
         span, room = sizes.max() / sizes.min(), axis.get_tick_space()
         if span < 4:
             axis.set_major_locator(ticker.MaxNLocator(5))
