@@ -70,7 +70,7 @@ sweep:
   accelerations:
     cases:
       none:
-        parameters.radial_acceleration.role: ignore
+        parameters.radial_acceleration.sigma: 1e-20 km/s^2    # kept, so that `estimated` has it
         analytic.closed_form.acceleration_sigma: 0 km/s^2
       one: {}
       every 3 h: {parameters.radial_acceleration.per: 3 h}    # the closed form still has one

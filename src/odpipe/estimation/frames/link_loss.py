@@ -57,7 +57,7 @@ def link_loss(
     frequency_limit: float,
     above_altitude: float,
     two_way: bool,
-    allowed_loss: float = 0.01,
+    allowed_loss: float,
 ) -> Projection:
     """The sums over time take the mapping's times as a fair sample of the orbit."""
     timeline, times, state = place.trajectory.timeline, place.times, place.state("earth")
