@@ -52,25 +52,25 @@ parameters:                             # the state is estimated, with no a prio
   acceleration:        {role: consider, sigma: 3e-12 km/s^2, per: 6 h, correlation_time: 1 d}
 
 mapping:
-  one_day: &link                        # a day of tracking, so long after the data end
+  two_weeks: &link                      # one prediction, kept in use
     frame: link_loss
-    times: {start: data_end, duration: 1 d, interval: 120 s}
+    times: {start: data_end, duration: 14 d, interval: 120 s}
     stations: *network
     elevation_cutoff: 10 deg
     frequency: 14.2 GHz
     frequency_limit: 175 Hz
-    omit: [budget, covariance, formal, shift]
-  two_weeks:                            # one prediction, kept in use
-    <<: *link
-    times: {start: data_end, duration: 14 d, interval: 120 s}
     allowed_loss: 1%
+    omit: [budget, covariance, formal, shift]
+  one_day:                              # a day of tracking, so long after the data end
+    <<: *link
+    times: {start: data_end, duration: 1 d, interval: 120 s}
   orbit:                                # the errors behind the loss
     frame: rtn
     times: {start: data_end, duration: 1 d, interval: 600 s}
     omit: [covariance, formal, shift]
 
 # ---------------------------------------------------------------------------------- what to vary
-# None of these solves the orbit again.
+# None of these solves the orbit again. The first value of each is the baseline.
 
 sweep:
   days:
@@ -82,11 +82,11 @@ sweep:
   limit:
     label: frequency limit
     set: [mapping.one_day.frequency_limit, mapping.two_weeks.frequency_limit]
-    values: [100 Hz, 175 Hz, 350 Hz]
+    values: [175 Hz, 100 Hz, 350 Hz]
   acceleration:
     label: unmodelled acceleration
     set: parameters.acceleration.sigma
-    values: [1e-12 km/s^2, 3e-12 km/s^2, 1e-11 km/s^2, 3e-11 km/s^2]
+    values: [3e-12 km/s^2, 1e-12 km/s^2, 1e-11 km/s^2, 3e-11 km/s^2]
 
 # ---------------------------------------------------------------------------------- what to check
 

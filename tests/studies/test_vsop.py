@@ -23,7 +23,7 @@ def test_the_five_tables_hold(solve):
 def test_loss_grows_with_age_and_acceleration_and_falls_with_the_limit(solve):
     lost = solve(STUDIES / "vsop-chain.yaml", SHORT_CHAIN)["one_day/fraction_lost"]
     assert np.all(lost.diff("days") > 0)
-    assert np.all(lost.diff("acceleration") > 0)
+    assert np.all(lost.sortby("acceleration").diff("acceleration") > 0)
     assert np.all(lost.diff("limit") < 0)
 
 
