@@ -3,12 +3,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 from support import CRUISE, ROOT, write_study
 
 from odpipe.errors import InputError
 from odpipe.pipeline.planner import Plan, prepare
 from odpipe.report.figures.canvas import house_style
+from odpipe.report.figures.tracking import passes
 
 
 def names_in(folder):
@@ -144,6 +146,15 @@ def test_the_legend_and_the_panels_do_not_overlap_or_leave_the_figure(sweep, tmp
         assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
     assert np.all(np.min(boxes, axis=0)[:2] >= picture.body[:2])
     assert np.all(np.max(boxes, axis=0)[2:] <= picture.size)
+
+
+def test_a_pass_that_lasts_for_months_keeps_its_daily_shape():
+    hours = np.arange(24 * 60)
+    columns = {"elevation": 0.6 + 0.4 * np.sin(2 * np.pi * hours / 24), "pass": 0 * hours}
+    columns["time"] = np.datetime64("1994-10-12T00", "ms") + hours * np.timedelta64(1, "h")
+    columns |= {key: np.full(hours.size, "one") for key in ("set", "tracked_by")}
+    canvas = passes(xr.Dataset({key: ("sample", values) for key, values in columns.items()}))
+    assert np.sum(canvas.panels[0].lines[1].get_ydata() > np.degrees(0.999)) == 60
 
 
 def test_users_words_stay_text_in_a_figure(sweep):

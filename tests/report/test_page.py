@@ -76,7 +76,7 @@ def test_small_tables_of_one_shape_become_the_rows_of_one(sweep):
         for at in ("10", "20")
     ]
     (merged,) = comparisons(sweep.results, list(verdicts.entries(sweep.results, checks)))
-    assert (merged.verdict, merged.table.head) == ("missed", ["Quantity", "10 deg", "20 deg"])
+    assert (merged.verdict, merged.table.head) == ("missed", ["Quantity", "20 deg", "10 deg"])
     assert merged.table.rows[2] == ["row 2.0 (m)", *[Cell("2.00", "≤ 1.5", "missed")] * 2]
 
 
@@ -111,6 +111,11 @@ def test_the_page_needs_no_other_file_and_holds_no_users_markup(sweep):
 def test_a_study_of_one_closed_form_case_has_a_page(publish):
     published = publish("", base=PASS)
     assert re.search(r"Declination, 1σ [\d.]+ nrad", words(published.page, "answer"))
+
+
+def test_a_study_whose_every_fit_fails_says_so_first(publish):
+    published = publish("solution: {method: fit, elevation_cutoff: 89 deg}")
+    assert words(published.page, "answer").endswith("No case has an answer.")
 
 
 def test_a_study_that_estimates_nothing_leads_with_its_residuals(publish):

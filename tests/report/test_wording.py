@@ -21,6 +21,7 @@ def quantity(value, unit, name="sigma"):
         (2.5e-9, "rad", "2.50 nrad"),
         (147.0, "s", "2.45 min"),
         (1e-10, "km/s^2", "1.00e−10 km/s²"),
+        (1e-164, "s", "≈ 0"),
         (0.0, "km", "0 km"),
         (np.nan, "km", "–"),
         (6839, "1", "6,839"),

@@ -10,6 +10,7 @@ import xarray as xr
 
 from odpipe.report.wording import case_of, case_text, value_text
 
+# By frame or model. Any other leads with its sigmas.
 _CHIEF = {
     "plane_of_sky": "sigma_sky_position sigma_los_position sigma_sky_velocity sigma_los_velocity",
     "b_plane": "sigma_b_major sigma_b_minor sigma_time_of_flight",
@@ -76,11 +77,12 @@ def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
         name = node.path[1:]
         data = dated(results, name)
         sigmas = [str(key) for key in data if str(key).startswith("sigma_")]
+        named = _CHIEF.get(data.attrs.get("frame") or data.attrs.get("model", ""), "").split()
+        chief = [key for key in named if key in data] or sigmas
         if "frame" in data.attrs and "frame" in kinds:
-            chief = [key for key in _CHIEF.get(data.attrs["frame"], "").split() if key in data]
-            yield Group(name, data, (chief or sigmas)[:_MOST_CHIEF])
+            yield Group(name, data, chief[:_MOST_CHIEF])
         elif "model" in data.attrs and "model" in kinds:
-            chief = sigmas or [str(key) for key in data if key != "status"]
+            chief = chief or [str(key) for key in data if key != "status"]
             yield Group(name, data, chief[:_MOST_OF_A_MODEL])
         elif data.attrs.get("analysis") == "difference" and "difference" in kinds:
             largest = [str(key) for key in data if str(key).startswith("max_")]

@@ -11,7 +11,7 @@ import xarray as xr
 
 from odpipe.report.blocks import Cell, Table
 from odpipe.report.cases import sweep_of
-from odpipe.report.expectations import Check
+from odpipe.report.expectations import Check, coordinate_text
 from odpipe.report.verdicts import Axes, Entry, axis_value, expected_text, ours_text, tally
 from odpipe.report.wording import Unit, capital, name_of, typeset
 
@@ -59,7 +59,7 @@ def _shape(entry: Entry) -> object:
 def _grid(axes: Axes, entries: Sequence[Entry]) -> Table:
     """The last dimension runs across, as in the study file."""
     merged, names = len(entries) > 1, _names(axes, entries[0])
-    columns = list(dict.fromkeys(_key(axes, cell)[-1] for cell in entries[0].cells))
+    columns = _columns(axes, entries[0])
     rows: list[list[str | Cell]] = []
     for entry in entries:
         places, grid = _decimals(entry), dict[tuple[str, ...], dict[str, Cell]]()
@@ -70,7 +70,7 @@ def _grid(axes: Axes, entries: Sequence[Entry]) -> Table:
             grid.setdefault(tuple(row), {})[column] = cell
         what = [Unit(typeset(entry.cells[0].unit)).label(entry.label)] * merged
         rows += [[*what, *key, *(row.get(c, "") for c in columns)] for key, row in grid.items()]
-    caption = f"{names[-1]} runs across. Ours is above, and the expected value below it"
+    caption = f"{names[-1]} runs across. Ours is in bold, and the expected value follows it"
     if not merged:
         caption = _in_unit(entries[0]) + caption + _tolerance(entries[0].cells)
     labels = [*["Quantity"] * merged, *names[:-1]]
@@ -94,6 +94,15 @@ def _list(axes: Axes, entry: Entry) -> Table:
     ]
     head = [*_names(axes, entry), "Ours", "Expected", *["Difference"] * differs]
     return Table(head, rows, caption.strip(), len(entry.along))
+
+
+def _columns(axes: Axes, entry: Entry) -> list[str]:
+    """In the axis's order, which a table with gaps does not show by itself."""
+    dim = entry.along[-1]
+    values = axes[dim].values.tolist() if dim in axes else []
+    order = {coordinate_text(value): place for place, value in enumerate(values)}
+    given = dict.fromkeys(check.where[dim] for check in entry.cells)
+    return [axis_value(axes, dim, at) for at in sorted(given, key=lambda at: order.get(at, 0))]
 
 
 def _names(axes: Axes, entry: Entry) -> list[str]:

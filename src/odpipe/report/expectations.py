@@ -77,7 +77,7 @@ def _cells(results: xr.DataTree, number: int, entry: Settings) -> Iterator[Check
             entry=number,
             label=entry["label"],
             quantity=shown,
-            where={dim: _text(value) for dim, value in where.items()},
+            where={dim: coordinate_text(value) for dim, value in where.items()},
             along=tuple(entry["along"]),
             ours=ours / scale,
             limits={key: limit / scale for key, limit in limits.items()},
@@ -102,11 +102,11 @@ def _worst(values: np.ndarray, limits: Settings) -> tuple[float, bool]:
 def _divisor(divisor: Settings, entry: Settings) -> str:
     same = all(divisor[key] == entry[key] for key in ("group", "variable"))
     name = "itself" if same else f"{divisor['group']}/{divisor['variable']}"
-    where = ", ".join(f"{dim}={_text(value)}" for dim, value in divisor["where"].items())
+    where = ", ".join(f"{dim}={coordinate_text(value)}" for dim, value in divisor["where"].items())
     return f"{name} at {where}" if where else name
 
 
-def _text(value: object) -> str:
+def coordinate_text(value: object) -> str:
     if isinstance(value, list):
-        return " | ".join(map(_text, value))
+        return " | ".join(map(coordinate_text, value))
     return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -45,7 +45,10 @@ def headline(group: Group) -> Finding:
     cards = [
         Card(_short_name(case[name]), amount(case[name]), list(_notes(group, case, name)))
         for name in group.chief
+        if case[name].notnull()
     ]
+    if not cards:
+        return Finding(group.name, kind, "No case has an answer.", verdict="missed")
     return Finding(group.name, kind, case=group.describe(places), cards=cards)
 
 

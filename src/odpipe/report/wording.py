@@ -33,6 +33,7 @@ _LADDERS = {
     ],
     "Hz": [("GHz", 1e9, 1), ("MHz", 1e6, 1), ("kHz", 1e3, 10), ("Hz", 1, 0.1), ("mHz", 1e-3, 0)],
 }
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SHARES = re.compile(r"(^|_)(fraction|probability)(_|$)")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -44,6 +45,10 @@ class Unit:
 
     def amount(self, value: float) -> str:
         """A value of the results, as in `78.1 km`."""
+        if self.name == "%" and 0 < value < 1e-5:
+            return "under 0.001%"
+        if self.size < 1 and 0 < abs(value / self.size) < 1e-9:  # far below the smallest unit
+            return "≈ 0"
         return with_unit(number(value / self.size), self.name) if np.isfinite(value) else "–"
 
     def label(self, what: str) -> str:
@@ -69,7 +74,8 @@ def amount(array: xr.DataArray) -> str:
 
 
 def typeset(unit: str) -> str:
-    unit = "" if unit in ("1", "mixed") else unit.replace("^2", "²").replace("^3", "³")
+    unit = "" if unit in ("1", "mixed") else unit
+    unit = re.sub(r"\^(-?\d)", lambda power: power[1].translate(RAISED), unit)
     return re.sub(r"\bu(?=rad|m\b|s\b|Hz)", "µ", unit)
 
 

@@ -15,7 +15,14 @@ from odpipe.report.figures.series import Picked, Series, dimension_for
 
 _MOST_MARKED = 25  # points on a line that each get a marker
 # Alone on an axis, these would not read as units.
-_SPELLED = {"": "dimensionless", "%": "per cent", "d": "days", "h": "hours", "s": "seconds"}
+_SPELLED = {
+    "": "dimensionless",
+    "%": "per cent",
+    "d": "days",
+    "h": "hours",
+    "min": "minutes",
+    "s": "seconds",
+}
 
 
 def draw(results: xr.DataTree, figure: Settings) -> Canvas:
@@ -103,8 +110,9 @@ def _scale_x(
         panel.grid(False, axis="x")
     elif log and values:
         scales.logarithmic(panel, "x", values)
-    elif along.dtype.kind != "f":
-        panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    else:
+        whole = along.dtype.kind != "f"
+        panel.xaxis.set_major_locator(MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10]))
 
 
 def _scale_y(panel: Axes, values: np.ndarray, log: bool) -> None:

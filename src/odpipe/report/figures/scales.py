@@ -11,12 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from odpipe.report.figures.canvas import evenly, shortened, wrapped
-from odpipe.report.wording import Unit, capital, name_of, typeset, value_text
+from odpipe.report.wording import RAISED, Unit, capital, name_of, typeset, value_text
 
 # For ticks that are years, months, days, hours, minutes and seconds apart.
 _FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
 _ZERO_FORMATS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def coordinate_label(coordinate: xr.DataArray) -> str:
@@ -108,7 +107,7 @@ def plain_ticks(axis: Axis) -> None:
         if not value or 1e-3 <= abs(value) < 1e6:
             return f"{value:,.6g}".replace("-", "−")
         mantissa, exponent = f"{value:.3e}".split("e")
-        power = f"{float(mantissa):g}×10{str(int(exponent)).translate(_RAISED)}"
+        power = f"{float(mantissa):g}×10{str(int(exponent)).translate(RAISED)}"
         return re.sub(r"^(-?)1×", r"\1", power).replace("-", "−")
 
     axis.set_major_formatter(text)

@@ -68,7 +68,8 @@ class Picked:
     def annotate(self, canvas: Canvas, without: Iterable[str | None] = ()) -> None:
         """Say what all the series have in common, so that no figure hides which case it shows."""
         values: dict[str, set[str]] = {}
-        unsaid = {*self._single, *without}
+        in_legend = (dim for curve in self._figure["curves"] for dim in curve["where"])
+        unsaid = {*self._single, *without, *in_legend}
         for series in self.series:
             for array in series.arrays:
                 for name, value in case_of(array.drop_vars(unsaid, errors="ignore")).items():

@@ -1,9 +1,8 @@
 """The passes with their elevations, and the residuals. Every study that has them shows them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -20,38 +19,33 @@ _MOST_POINTS = 20_000
 
 def passes(samples: xr.Dataset) -> Canvas:
     table = samples.to_dataframe().assign(elevation=np.degrees(samples["elevation"].values))
+    table = table.dropna(subset="elevation")
     keys = ["tracked_by", "set", "pass"]
     table = table.sort_values([*keys, "time"])
     canvas = Canvas(1, 2.7)
     panel, number = canvas.panels[0], table.groupby(keys).ngroup()
     peaks_only = table.groupby(keys[:2])["pass"].nunique().max() > _MOST_PASSES
-    for place, name, own in _by_tracker(table):
+    for place, (name, own) in enumerate(table.groupby("tracked_by")):
         look: Look = {
             "color": drawing.colour(place, table["tracked_by"].nunique()),
             "linewidth": 1.2,
         }
         marks: Look = {"marker": MARKERS[place % len(MARKERS)], "markersize": 3}
-        passing = own.groupby(number)["elevation"]
-        peaks = own.loc[passing.idxmax()]
+        peaks = own.loc[own.groupby(number)["elevation"].idxmax()]
         vector = len(peaks) <= MOST_VECTOR
         panel.plot(peaks["time"], peaks["elevation"], ls="", rasterized=not vector, **look, **marks)
         if not peaks_only:
-            step = np.maximum(1, passing.transform("size") // 40)
-            own = own[(passing.cumcount() % step == 0) | (passing.cumcount(ascending=False) == 0)]
+            own = own.iloc[drawing.evenly(len(own), _MOST_POINTS)]
             gaps = np.flatnonzero(np.diff(number[own.index])) + 1
             times = np.insert(own["time"].to_numpy(), gaps, own["time"].to_numpy()[gaps])
-            panel.plot(times, np.insert(own["elevation"].to_numpy(), gaps, np.nan), **look)
-        canvas.legend[name] = Line2D([], [], ls="" if peaks_only else "-", **look, **marks)
+            heights = np.insert(own["elevation"].to_numpy(), gaps, np.nan)
+            panel.plot(times, heights, rasterized=len(own) > 20 * MOST_VECTOR, **look)
+        canvas.legend[str(name)] = Line2D([], [], ls="" if peaks_only else "-", **look, **marks)
     what = "Highest elevation" if peaks_only else "Elevation"
     panel.set(xlabel="Time of reception (UTC)", ylabel=f"{what} (deg)")
     panel.set_ylim(bottom=min(0.0, table["elevation"].min()))
     scales.date_ticks(panel, canvas.letters)
     return canvas
-
-
-def _by_tracker(table: pd.DataFrame) -> Iterator[tuple[int, str, pd.DataFrame]]:
-    for place, (name, own) in enumerate(table.groupby("tracked_by")):
-        yield place, str(name), own
 
 
 def residuals(results: xr.DataTree, groups: Sequence[Group]) -> Canvas:
