@@ -8,7 +8,8 @@ from pipeline.project import ANALYTIC, Project, contents
 
 import odpipe
 from odpipe.cli import main
-from odpipe.pipeline.executors import choose_executor
+from odpipe.errors import InputError
+from odpipe.pipeline.executors import Executor, choose_executor
 from odpipe.pipeline.packing import CLUSTER, LOCAL
 
 
@@ -99,6 +100,12 @@ def test_jobs_are_packed_for_the_executor_that_a_profile_names(
     Path("site/config.yaml").write_text(profile)
     executor = choose_executor(None, ["site"], [])
     assert (executor.slots, executor.grain) == (slots, grain)
+
+
+def test_a_path_that_a_clusters_scripts_would_misread_is_refused():
+    Executor(1, LOCAL, []).require_reachable(Path("$HOME"))
+    with pytest.raises(InputError, match="give another folder"):
+        Executor(1, CLUSTER, []).require_reachable(Path("$HOME"))
 
 
 def test_a_dry_run_passes_through_and_claims_no_results(project):

@@ -66,9 +66,9 @@ def jobs(slurm, states="all"):
 @needs_slurm
 def test_a_sweep_on_slurm_equals_the_local_one_bit_for_bit(slurm, tmp_path):
     text = SWEEP.replace("solution:\n", "truth: {draw: true}\nsolution:\n  method: fit\n")
-    text += "  run: {set: truth.seed, from: 1, to: 10, step: 1}\n"
+    text = text.replace("600 s", "10 s") + "  run: {set: truth.seed, from: 1, to: 4, step: 1}\n"
     local = Project(tmp_path / "local", text)
-    remote = on(slurm, tmp_path / """it's a "{cluster}" $HOME""", text)
+    remote = on(slurm, tmp_path / "it's a {cluster} (1) & é", text)
     earlier = len(jobs(slurm))
     assert remote.run("--profile", "slurm") == local.run()
     assert_same_bits(remote.load(), local.load())

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 from collections.abc import Sequence
 from contextlib import redirect_stderr
@@ -20,6 +21,16 @@ class Executor:
     slots: int  # how many jobs can run at once
     grain: Grain
     options: list[str]  # for Snakemake
+
+    def require_reachable(self, results: Path) -> None:
+        if results.exists() and not results.is_dir():
+            raise InputError(f"{results}: this is a file; the results need a folder")
+        # Snakemake writes this path into each job's script, and does not quote these.
+        if self.grain == CLUSTER and (found := re.search(r'["$`%\\\n]', str(results.resolve()))):
+            raise InputError(
+                f"{results.resolve()}: a cluster's jobs cannot reach a path with {found[0]!r} in "
+                "it; give another folder in --results"
+            )
 
 
 def available_cores() -> int:

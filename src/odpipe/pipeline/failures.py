@@ -34,6 +34,7 @@ def explain_failure(store: Store, jobs: Sequence[Job], log: Path | None) -> Exce
             if last and not last[0].startswith(f"{job.rule}/"):  # each task logs its name
                 return _failed(store, job, task["label"], last[0])
             killed = "its job ended without a word, as when it is killed for its memory or time"
+            killed += f"; {log or 'the output above'} may say more"
             return _failed(store, job, task["label"], no_room if full else killed)
     lines = [f"Snakemake stopped: {no_room}." if full else "Snakemake stopped."]
     lines += _tail(log, 20) if log and not full else []

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from odpipe.errors import InputError
 from odpipe.formats.plain import digest
 from odpipe.pipeline.executors import Executor, choose_executor
 from odpipe.pipeline.failures import explain_failure
@@ -28,8 +27,7 @@ def run_studies(
 ) -> dict[Path, Stamp]:
     """Bring the studies' folders up to date, and name them. `options` go to Snakemake."""
     studies, executor = prepare(paths), choose_executor(cores, profiles, options)
-    if results.exists() and not results.is_dir():
-        raise InputError(f"{results}: this is a file; the results need a folder")
+    executor.require_reachable(results)
     with hold(results / "store") as lock:
         plan = Plan(studies, results, executor.slots, executor.grain)
         plan.write()

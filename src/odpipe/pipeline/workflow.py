@@ -22,8 +22,9 @@ class Run:
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         planned = config.get("odpipe_plan")
-        # `odpipe run` starts Snakemake inside the results folder.
-        self.results = Path("." if planned else "results").resolve()
+        # `odpipe run` starts Snakemake inside the results folder, and so may a cluster's job.
+        inside = planned or (not workflow.is_main_process and Path("store/jobs").is_dir())
+        self.results = Path("." if inside else "results").resolve()
         self.targets: list[str] = []
         self._plan: Any = None
         self._lock = ExitStack()  # held for as long as Snakemake lives
@@ -61,6 +62,7 @@ class Run:
         from odpipe.pipeline.planner import Plan, prepare
 
         studies = prepare(list(map(Path, workflow.overwrite_configfiles or ["config/config.yaml"])))
+        workflow.config_settings.configfiles = []  # or each job on a cluster would read them again
         self._lock.enter_context(hold(self.results / "store"))
         atexit.register(self._lock.close)
         # That lock stands in for Snakemake's, which would outlive a killed run.
