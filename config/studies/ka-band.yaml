@@ -4,7 +4,7 @@ title: S, X and Ka band toward solar conjunction
 description: >-
   Ten days of two-way Doppler from Goldstone on a spacecraft that flies with Mars, at five angles
   from the Sun. The error budget is assumed: 0.02 mm/s of equipment noise in every band, which is
-  the best of the DSN's published X-band range, with the solar wind's scintillation on top;
+  the best of the DSN's published X-band range, and the solar wind's scintillation on top;
   stations to 3 cm; 1 cm of steady troposphere and 1 cm more that varies over hours; and the
   ionosphere of Ulvestad's table 1.
 
@@ -20,7 +20,7 @@ tracking:
     interval: 60 s
     noise: 0.02 mm/s
     band: X
-    solar_scintillation: true
+    solar_scintillation: 0.015 mm/s     # at X band and 90 deg; scaled to each band and angle
 
 parameters:
   troposphere_wet:     {role: consider, sigma: 1 cm}

@@ -54,20 +54,29 @@ solution:
 
 mapping:
   sky: {frame: plane_of_sky, times: [epoch + 5 d]}
+  spherical: {frame: spherical, times: [epoch + 5 d], omit: [budget, formal, shift]}
 
 sweep:
   run: {set: truth.seed, from: 1, to: 200, step: 1}
 
 analyses:
-  check: {kind: monte_carlo, mapping: sky, along: run, confidence: 0.99}
+  check: {kind: monte_carlo, mapping: spherical, along: run, confidence: 0.99}
+  cartesian_check: {kind: monte_carlo, mapping: sky, along: run, confidence: 0.99}
 
 expect:
   - label: Every run converges
     quantity: check/runs
     above: 200
-  - label: No ratio of scatter to sigma is outside its 99% bounds
+  - label: No ratio of scatter to sigma is outside its 99% bounds, in spherical coordinates
     quantity: check/outside
     below: 0
+  - label: The same in Cartesian sky axes
+    quantity: cartesian_check/outside
+    below: 0
+    not_reproduced: >-
+      Each axis agrees, but the joint ratio is just outside. Range is known to 3 m and the north
+      position to 270 km, and over that distance a sphere of constant range bends 0.1 m away from the
+      plane of the sky. A covariance in straight axes cannot show that.
 
 figures:
   scatter:

@@ -251,9 +251,10 @@ def test_dor_is_the_baseline_along_the_line_of_sight(scene):
     assert compute(scene, LINKS["dor"], TIMES)[0] == pytest.approx(expected, abs=1.2)
 
 
-def test_scintillation_follows_the_handbook_for_two_way_x_band():
-    square = 0.13 * 5.5e-6 * SPEED_OF_LIGHT**2 / (8.4e9**2 * 60**0.35 * np.sin(0.2) ** 2.45)
-    at = np.array([0.2, np.pi / 2, 3.0])
-    noise = media.scintillation_km_per_s(at, 60.0, X_BAND)
-    assert noise[0] == pytest.approx(np.sqrt(square))
-    assert noise[1] == noise[2] < noise[0]
+def test_scintillation_grows_toward_the_sun_and_falls_with_the_square_of_frequency():
+    angles = np.radians([30.0, 90.0, 170.0])
+    at_x_band = media.scintillation_factor(angles, 60.0, X_BAND)
+    assert at_x_band == pytest.approx([2**1.225, 1, 1])
+    assert media.scintillation_factor(angles, 60.0, np.multiply(X_BAND, 4)) == pytest.approx(
+        at_x_band / 16
+    )

@@ -124,3 +124,16 @@ sweep:
     assert (wet > 0).values.tolist() == [True, False, False]
     assert np.isnan(sky["sigma_los_position"].sel(when="one", time=1)).all()
     assert sky["mapping_time"].sel(role="ignore", when="two", time=1) == np.datetime64("1993-07-23")
+
+
+def test_a_fits_error_is_the_exact_difference_of_the_frames_quantities(solve):
+    changes = """
+parameters: {state: {role: ignore}}
+truth: {offsets: {state: {position: [0 km, 0 km, 3e7 km]}}}
+solution: {method: fit}
+mapping: {sky: {frame: spherical, center: sun, times: [epoch]}}
+"""
+    spherical = solve(CRUISE, changes)["sky"]
+    nominal = spherical["position"].values[0]
+    expected = np.linalg.norm(nominal) - np.linalg.norm(nominal + np.array([0, 0, 3e7]))
+    assert spherical["error_range"].item() == pytest.approx(expected, rel=1e-9)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot, norm
-from odpipe.astro.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS, SPEED_OF_LIGHT
+from odpipe.astro.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS
 
 CHAO_WET = (0.00035, 0.017)
 CHAO_DRY = (0.00143, 0.0445)
@@ -45,18 +45,16 @@ def solar_wind_path_km(start: FloatArray, end: FloatArray) -> FloatArray:
     return ASTRONOMICAL_UNIT**2 * norm(end - start) * np.arctan2(area, dot(start, end)) / area
 
 
-def scintillation_km_per_s(
+def scintillation_factor(
     sun_angle_rad: FloatArray, count_time_s: float, frequencies_hz: Sequence[float]
 ) -> FloatArray:
-    """The scatter that the solar wind's turbulence adds to one Doppler count.
+    """The solar wind's noise in one Doppler count, over that of 60 s of two-way X band at 90 deg.
 
-    The form is that of the DSN Telecommunications Link Design Handbook (810-005, module 202), which
-    holds down to 5 degrees from the Sun. Its constant for two-way X band is carried to other links
-    by adding the legs' variances, each as the inverse fourth power of its frequency.
+    The variance goes as sin^-2.45 of the angle from the Sun, up to 90 deg, and as the count to the
+    power -0.35. These are assumed power laws, of the kind fitted to data more than 5 deg from the
+    Sun. The legs' variances add, each as the inverse fourth power of its frequency.
     """
-    uplink, downlink = 7.15e9, 8.4e9
-    x_band = 0.13 * 5.5e-6 * (SPEED_OF_LIGHT / downlink) ** 2
-    legs = np.sum(np.power(frequencies_hz, -4.0)) / (uplink**-4 + downlink**-4)
+    legs = np.sum(np.power(frequencies_hz, -4.0)) / (7.15e9**-4 + 8.4e9**-4)
     one_way = 4.0 if len(frequencies_hz) == 1 else 1.0  # it is not halved, as a round trip is
     nearness = np.sin(np.minimum(sun_angle_rad, np.pi / 2)) ** -2.45
-    return np.sqrt(x_band * legs * one_way * nearness / count_time_s**0.35)
+    return np.sqrt(legs * one_way * nearness * (count_time_s / 60) ** -0.35)

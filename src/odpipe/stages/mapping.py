@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 import xarray as xr
 
-from odpipe.arrays import FloatArray, apply
+from odpipe.arrays import FloatArray
 from odpipe.astro.earth_orientation import assumptions
 from odpipe.dynamics.encounter import closest_approach
 from odpipe.dynamics.trajectory import Trajectory
@@ -152,9 +152,12 @@ class _View:
     def _departure(self, trajectory: Trajectory, offsets: Mapping[str, float]) -> FloatArray:
         """How far the quantities are from nominal on another trajectory, with constant offsets."""
         trajectory.require(self._times)
-        moved = trajectory.states(self._times) - self._orbit.reference.states(self._times)
+        there, nominal = (
+            self._projection.change(one.states(self._times) - self._trajectory.states(self._times))
+            for one in (trajectory, self._orbit.reference)
+        )
         direct = (offsets.get(name, 0.0) * one for name, one in self._projection.direct.items())
-        return sum(direct, apply(self._projection.of_state, moved))
+        return sum(direct, there - nominal)
 
     def _true_departure(self, settings: Settings) -> FloatArray:
         truth = Truth.from_settings(settings, self._trajectory)

@@ -113,7 +113,8 @@ def _noise(settings: Settings, link: Link, sun_angle: FloatArray) -> FloatArray:
     noise = np.full(len(sun_angle), settings["noise"])
     if settings["scintillation"]:
         count = link.count_time or settings["interval"]
-        noise = np.hypot(noise, media.scintillation_km_per_s(sun_angle, count, link.frequencies))
+        factor = media.scintillation_factor(sun_angle, count, link.frequencies)
+        noise = np.hypot(noise, settings["scintillation"] * factor)
     return noise
 
 

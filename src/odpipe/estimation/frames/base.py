@@ -72,6 +72,17 @@ class Projection:
     totals: Mapping[Quantity, Sequence[int]] = field(default_factory=dict)  # root sums of squares
     # More results [..., time] or [...], from the total covariance [..., time, quantity, quantity].
     derived: Callable[[FloatArray], Mapping[Quantity, FloatArray]] | None = None
+    # The values at states displaced [time, 6] from the reference, if they are not linear in them.
+    displaced: Callable[[FloatArray], FloatArray] | None = None
+
+    def change(self, displacement: FloatArray) -> FloatArray:
+        """In the quantities [time, quantity], from a change of state of any size."""
+        if self.displaced is None:
+            return apply(self.of_state, displacement)
+        with np.errstate(all="ignore"):
+            change = self.displaced(displacement) - self.displaced(0 * displacement)
+        is_angle = np.array([quantity.unit == "rad" for quantity in self.quantities])
+        return change - 2 * np.pi * np.round(change / (2 * np.pi)) * is_angle
 
 
 @dataclass(frozen=True)

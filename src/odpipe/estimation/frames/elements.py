@@ -68,7 +68,11 @@ def linearised(
     if gm:
         of_gm = jacobian(lambda gm: function(state, gm[0]), np.array([gm]))
         direct[f"gm:{center}"] = of_gm[..., 0]
-    return Projection(quantities, of_state, direct, function(state, np.array(gm)))
+
+    def displaced(change: FloatArray) -> FloatArray:
+        return function(state + change, np.array(gm))
+
+    return Projection(quantities, of_state, direct, displaced(0 * state), displaced=displaced)
 
 
 SPHERICAL = Frame(spherical, _SPHERICAL)

@@ -83,9 +83,9 @@ class Orbit:
 
         The span is rounded outward, so that most changes of schedule reuse the trajectory.
         """
-        margin, step = (DAY / 24, DAY / 4) if self.timeline.scale == "TT" else (2 * DAY, 4 * DAY)
-        if self.timeline.scale == "TDB" and self.central_body != "sun":
-            margin, step = DAY / 2, DAY
+        margin, step = (2 * DAY, 16 * DAY) if self.central_body == "sun" else (DAY / 2, DAY)
+        if self.timeline.scale == "TT":
+            margin, step = DAY / 24, DAY / 4
         elapsed = [0.0, *(date - self.epoch for date in dates)]
         start = max(
             math.floor((min(elapsed) - margin) / step) * step, FIRST_EPOCH - self.epoch - DAY

@@ -18,6 +18,7 @@ from odpipe.study.sections.base import (
     Measure,
     OneOrMore,
     Section,
+    measured,
     one_of,
 )
 from odpipe.study.sections.schedule import ScheduleSection
@@ -102,8 +103,9 @@ class TrackingSection(ScheduleSection):
     """The same for the leg from it."""
     ground_frequency: Frequency | None = None
     """Of the legs between a relay and the ground, whose plasma is otherwise taken as removed."""
-    solar_scintillation: bool = False
-    """Add the solar wind's noise to Doppler's, by band and by the angle from the Sun."""
+    solar_scintillation: Annotated[float, measured("km/s", "0")] = 0.0
+    """The solar wind's noise in 60 s of two-way X band, 90 deg from the Sun. It is scaled to this
+    link and its angle from the Sun, and added to Doppler's noise."""
     quasar: QuasarSection = Field(default_factory=QuasarSection)
     """For delta-DOR."""
 
