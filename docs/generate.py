@@ -60,6 +60,8 @@ def for_editors(node: Any) -> Any:
         made["properties"] = {k: _or_null(for_editors(v)) for k, v in node["properties"].items()}
     if isinstance(node.get("additionalProperties"), dict):
         made["additionalProperties"] = _or_null(made["additionalProperties"])
+    if "enum" in node:  # letter case does not count, and bands are usually written in capitals
+        made["enum"] = [*node["enum"], *(one.title() for one in node["enum"] if len(one) < 3)]
     if made.pop("x-one-or-more", False):
         listed = {"type": made.pop("type"), "items": made.pop("items", {})}
         made["anyOf"] = [listed, listed["items"]]
