@@ -56,7 +56,7 @@ def test_plain_snakemake_resumes_after_kill_9(edited, afresh):
     plain = ("snakemake", "-s", ROOT / "Snakefile", "--cores", "1", "--configfile", "study.yaml")
     with edited.held_at("analytic", program=plain) as (run, _):
         os.killpg(run.pid, signal.SIGKILL)
-    with edited.started(*plain) as run:
+    with edited.started(*plain, "--directory", ".") as run:
         assert run.wait() == 0, run.stderr.read()
     assert_same_bits(edited.load(), afresh(edited))
 
@@ -183,7 +183,7 @@ def on_small_disk(tmp_path):
 @SLOW
 def test_a_full_disk_at_any_point_leaves_the_last_results_whole(on_small_disk):
     project, filler = on_small_disk, on_small_disk.folder / "filler"
-    project.run()
+    assert project.attempt().returncode == 0
     before, failures = project.snapshot(), []
     project.edit("[6 h, 8 h]", "[6 h, 8 h, 10 h]")
     for pages in (0, 2, 5, 8, 11, 14, 17, 20, 24, 28, 32, 48, 700):

@@ -7,7 +7,7 @@ rule publish:
     log:
         "store/logs/publish/{key}.log",
     conda:
-        "../envs/odpipe.yaml"
+        odpipe.environment
     resources:
         mem_mb=odpipe.resource("publish", "megabytes"),
         runtime=odpipe.resource("publish", "minutes"),

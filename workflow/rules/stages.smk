@@ -11,7 +11,7 @@ rule trajectory:
     log:
         "store/logs/trajectory/{key}.log",
     conda:
-        "../envs/odpipe.yaml"
+        odpipe.environment
     resources:
         mem_mb=odpipe.resource("trajectory", "megabytes"),
         runtime=odpipe.resource("trajectory", "minutes"),
@@ -30,7 +30,7 @@ rule simulation:
     log:
         "store/logs/simulation/{key}.log",
     conda:
-        "../envs/odpipe.yaml"
+        odpipe.environment
     resources:
         mem_mb=odpipe.resource("simulation", "megabytes"),
         runtime=odpipe.resource("simulation", "minutes"),
@@ -49,7 +49,7 @@ rule solution:
     log:
         "store/logs/solution/{key}.log",
     conda:
-        "../envs/odpipe.yaml"
+        odpipe.environment
     resources:
         mem_mb=odpipe.resource("solution", "megabytes"),
         runtime=odpipe.resource("solution", "minutes"),
@@ -68,7 +68,7 @@ rule mapping:
     log:
         "store/logs/mapping/{key}.log",
     conda:
-        "../envs/odpipe.yaml"
+        odpipe.environment
     resources:
         mem_mb=odpipe.resource("mapping", "megabytes"),
         runtime=odpipe.resource("mapping", "minutes"),
@@ -87,7 +87,7 @@ rule analytic:
     log:
         "store/logs/analytic/{key}.log",
     conda:
-        "../envs/odpipe.yaml"
+        odpipe.environment
     resources:
         mem_mb=odpipe.resource("analytic", "megabytes"),
         runtime=odpipe.resource("analytic", "minutes"),

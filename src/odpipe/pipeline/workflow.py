@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -65,12 +66,12 @@ class Run:
         workflow.config_settings.configfiles = []  # or each job on a cluster would read them again
         self._lock.enter_context(hold(self.results / "store"))
         atexit.register(self._lock.close)
-        # That lock stands in for Snakemake's, which would outlive a killed run.
-        if workflow.execution_settings:
-            workflow.execution_settings.lock = False
-        limits, remote = workflow.resource_settings, not workflow.local_exec
-        slots = (limits.nodes if remote else limits.cores) or 1
-        self._plan = Plan(studies, self.results, slots, CLUSTER if remote else LOCAL)
+        # That lock stands in for Snakemake's, which outlives a killed run.
+        shutil.rmtree(self.results / ".snakemake" / "locks", ignore_errors=True)
+        if workflow.overwrite_workdir:  # with --directory, Snakemake passes over `workdir`
+            os.chdir(self.results)
+        nodes, cores = workflow.resource_settings.nodes, workflow.resource_settings.cores
+        self._plan = Plan(studies, self.results, nodes or cores or 1, CLUSTER if nodes else LOCAL)
         self._plan.write()
         self.targets = _stamps(job.name for job in self._plan.jobs if job.rule == "publish")
 
@@ -78,6 +79,11 @@ class Run:
 def command(wildcards: Any) -> str:
     """A function, since Snakemake would take braces in a text for wildcards."""
     return f"{shlex.quote(sys.executable)} -P -m {_JOB}"
+
+
+def environment(wildcards: Any) -> str | None:
+    """The conda file, from the rules' folder, unless the path to it would pass for a wildcard."""
+    return None if {"{", "}"} & set(__file__) else "../envs/odpipe.yaml"
 
 
 def upstream(rule: str) -> Callable[[Any], list[str]]:
