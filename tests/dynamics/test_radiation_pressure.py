@@ -58,9 +58,10 @@ def test_partials_through_a_day_of_eclipses_match_differences(column, step):
     assert_column_matches_differences(model, HIGH, column, step, DAY, 1e-4)
 
 
-def test_a_tighter_tolerance_moves_a_week_of_eclipses_by_under_a_centimetre():
+@pytest.mark.parametrize("lightness", [1, 10])
+def test_a_tighter_tolerance_moves_a_week_of_eclipses_by_under_a_centimetre(lightness):
     week = arc(7)
-    forces = radiation_pressure(week, AT_1_AU), gravity(week, 21)
+    forces = radiation_pressure(week, lightness * AT_1_AU), gravity(week, 21)
     usual, tight = (
         dynamics(week, *forces, sun_and_moon=True, **options).propagate(HIGH)
         for options in ({}, {"tolerance": 1e-15})

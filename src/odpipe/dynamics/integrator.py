@@ -21,6 +21,7 @@ REACHED, STALLED = -1, -2  # other outcomes are the force whose surface was hit
 MOST_STEPS = 400_000
 _LONGEST_STEP = 8 * DAY
 _EDGE_PROBES = 8  # places in a step where edges are looked for
+_PENUMBRA_STEP = 1.5e-3  # rad of the orbit, which is a sixth of the Sun's diameter from the Earth
 
 
 class Tableau(NamedTuple):
@@ -175,6 +176,18 @@ def _first_crossing(
 
 
 @compiled
+def _longest_step(positive: BoolArray, y: FloatArray) -> float:
+    """Between its two edges a force is not smooth at either, which the error estimate misses."""
+    for edge in range(0, len(positive), 2):
+        if positive[edge] != positive[edge + 1]:
+            turning = np.sqrt(
+                (y[3] ** 2 + y[4] ** 2 + y[5] ** 2) / (y[0] ** 2 + y[1] ** 2 + y[2] ** 2)
+            )
+            return min(_PENUMBRA_STEP / turning, _LONGEST_STEP)
+    return _LONGEST_STEP
+
+
+@compiled
 def _follow(breaks: FloatArray, pieces: FloatArray, time: float, y: FloatArray) -> None:
     k = min(max(int(np.searchsorted(breaks, time)) - 1, 0), len(pieces) - 1)
     _state_in(pieces[k], 2 * (time - breaks[k]) / (breaks[k + 1] - breaks[k]) - 1, y)
@@ -205,6 +218,7 @@ def _integrate(
     while time != stop:
         if length < 1e-6 or len(pieces) == MOST_STEPS:
             return times, pieces, STALLED
+        length = min(length, _longest_step(positive, y))
         arrives = length >= abs(target - time)
         end = target if arrives else time + direction * length
         step = end - time
@@ -240,7 +254,7 @@ def _integrate(
             _follow(guide_breaks, guide_pieces, time, y)
             derivative(equations, time, y, stages[0])
         if not arrives:
-            length = min(abs(step) * min(5.0, 0.9 * max(error, 1e-12) ** -0.125), _LONGEST_STEP)
+            length = abs(step) * min(5.0, 0.9 * max(error, 1e-12) ** -0.125)
         elif approached >= 0:
             if approached % 2 == 0 and equations.solid[approached // 2]:
                 return times, pieces, approached // 2
