@@ -1,10 +1,14 @@
 """What PyIRI's ionosphere adds to a 7-day fit. For Radomski and Doll, theirs added 290%."""
 
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks.harness import Row, timed_command
+from odpipe.measurements.ionosphere import iri
+from odpipe.pipeline.planner import Plan, prepare
+from odpipe.pipeline.tasks import Worker
 
 WEEK = Path(__file__).parents[1] / "config" / "studies" / "topex-week.yaml"
 ONE_FIT = f"""
@@ -19,21 +23,41 @@ CHANGES = ("solution: {ionosphere_correction: 1}", "truth: {ionosphere: null}")
 REPEATS = 3
 
 
-def run_time(changes: str) -> float:
-    """From an empty store, so that PyIRI's import and its maps are counted."""
+def command_time(study: Path) -> float:
+    """All that a user waits for, with the import of PyIRI."""
+    return timed_command("odpipe", "run", study, "--cores", "1", cwd=study.parent)[0]
+
+
+def stage_time(study: Path) -> float:
+    """The computing alone, with PyIRI's monthly maps made afresh."""
+    plan = Plan(prepare([study]), study.parent / "results", slots=1)
+    plan.write()
+    worker = Worker(plan.store)
+    iri._month.cache_clear()
+    iri._day.cache_clear()
+    start = time.perf_counter()
+    for task in (task["name"] for job in plan.jobs for task in job.spec["tasks"]):
+        if not task.startswith("publish/"):
+            worker.run(task)
+    return time.perf_counter() - start
+
+
+def from_an_empty_store(timer: Callable[[Path], float], changes: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "fit.yaml").write_text(ONE_FIT + changes, encoding="utf-8")
-        return timed_command("odpipe", "run", "fit.yaml", "--cores", "1", cwd=Path(folder))[0]
+        study = Path(folder) / "fit.yaml"
+        study.write_text(ONE_FIT + changes, encoding="utf-8")
+        return timer(study)
 
 
 def measure() -> Iterator[Row]:
-    turns = [[run_time(changes) for changes in CHANGES] for _ in range(REPEATS)]
-    traced, plain = map(min, zip(*turns, strict=True))
-    yield Row(
-        "`odpipe run` of TOPEX's 7-day fit, with PyIRI's ionosphere simulated and corrected",
-        "the same without an ionosphere",
-        f"{traced:.1f} s against {plain:.1f} s",
-        f"adds {traced / plain - 1:.0%}",
-        "adds under 50%",
-        traced / plain < 1.5,
-    )
+    for what, timer in (("the stages", stage_time), ("`odpipe run`", command_time)):
+        turns = [[from_an_empty_store(timer, one) for one in CHANGES] for _ in range(REPEATS)]
+        traced, plain = map(min, zip(*turns, strict=True))
+        yield Row(
+            f"{what} of TOPEX's 7-day fit, with PyIRI's ionosphere simulated and corrected",
+            "the same without an ionosphere",
+            f"{traced:.1f} s against {plain:.1f} s",
+            f"adds {traced / plain - 1:.0%}",
+            "adds under 50%",
+            traced / plain < 1.5,
+        )
