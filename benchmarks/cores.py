@@ -23,7 +23,7 @@ mapping:
 sweep:
   run: {set: truth.seed, from: 1, to: COUNT, step: 1}
 """
-_COUNT = 24
+_COUNT = 48
 
 
 def measure() -> Iterator[Row]:

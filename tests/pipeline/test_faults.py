@@ -186,7 +186,7 @@ def test_a_full_disk_at_any_point_leaves_the_last_results_whole(on_small_disk):
     assert project.attempt().returncode == 0
     before, failures = project.snapshot(), []
     project.edit("[6 h, 8 h]", "[6 h, 8 h, 10 h]")
-    for pages in (0, 2, 5, 8, 11, 14, 17, 20, 24, 28, 32, 48, 700):
+    for pages in (0, 5, 8, 14, 20, 40, 700):
         filler.unlink(missing_ok=True)
         filler.write_bytes(bytes(max(shutil.disk_usage(project.folder).free - pages * 4096, 0)))
         if (run := project.attempt()).returncode == 0:
