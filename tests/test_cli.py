@@ -102,6 +102,13 @@ def test_jobs_are_packed_for_the_executor_that_a_profile_names(
     assert (executor.slots, executor.grain) == (slots, grain)
 
 
+def test_a_later_profile_takes_precedence(project):
+    for name, cores in ("first", 3), ("second", 5):
+        Path(name).mkdir()
+        Path(name, "config.yaml").write_text(f"cores: {cores}")
+    assert choose_executor(None, ["first", "second"], []).slots == 5
+
+
 def test_a_path_that_a_clusters_scripts_would_misread_is_refused():
     Executor(1, LOCAL, []).require_reachable(Path("$HOME"))
     with pytest.raises(InputError, match="give another folder"):

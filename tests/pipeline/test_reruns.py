@@ -1,13 +1,16 @@
 """Each edit computes what it touches and no more, and gives what an empty store would."""
 
+import ast
 import json
 import os
 import shutil
 
 import pytest
 from pipeline.project import SWEEP, Project, assert_same_bits
+from support import ROOT
 
 from odpipe.pipeline import versions
+from odpipe.study.document import dump, parse
 
 
 def counts(planned):
@@ -27,6 +30,15 @@ def test_comments_order_units_and_a_moved_folder_compute_nothing(sweep, tmp_path
 
     shutil.rmtree(moved.results / ".snakemake")
     assert moved.plan().jobs == []
+
+
+def test_no_order_of_keys_at_any_depth_counts(sweep):
+    def backwards(tree):
+        return {k: backwards(tree[k]) for k in reversed(tree)} if isinstance(tree, dict) else tree
+
+    sweep.study.write_text(dump(backwards(parse(SWEEP, sweep.study))))
+    assert sweep.study.read_text().startswith("sweep")
+    assert sweep.planned() == {}
 
 
 def test_touched_files_need_no_job_at_all(low_orbit):
@@ -89,6 +101,15 @@ def test_a_change_to_the_code_computes_only_the_stages_that_reach_it(sweep):
     assert stages["mapping"]["why"] == ["the code of the mapping stage"]
     assert sweep.run() == {"mapping": 4}
     assert sweep.load()["sky/sigma_los_position"].equals(2 * before)
+
+
+def test_the_digests_of_the_code_follow_every_import():
+    for file in (ROOT / "src").rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                assert not any(one.name.startswith("odpipe.") for one in node.names), file
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, file
 
 
 def test_a_new_version_of_a_data_package_computes_everything(sweep, monkeypatch):
