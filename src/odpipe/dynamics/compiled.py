@@ -20,8 +20,10 @@ from llvmlite import binding
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
-# Counting references to each slice of an array took about 40% of the integrator's time.
-_INNER: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+# Counting references to each slice of an array took about 40% of the integrator's time. Without
+# inlining, the job that compiles would call its own first build of an inner function, which rounds
+# differently from the copy that later jobs load.
+_INNER: dict[str, Any] = _OPTIONS | {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
 
 
 @cache
