@@ -18,7 +18,12 @@ truth: {forces: null, offsets: null}
 
 solution: {method: covariance, editing: null, convergence: null}
 
-mapping: {arc_elements: null, estimates: null}
+mapping:
+  orbit: &lean {omit: [covariance, formal, shift]}
+  orbit_elements: *lean
+  arc: *lean
+  arc_elements: null
+  estimates: null
 
 sweep:
   ionosphere: null
@@ -31,7 +36,7 @@ sweep:
   scale:
     label: multiple of PyIRI's density
     set: parameters.ionosphere_scale.sigma
-    values: [1, 2, 3, 4, 5.5, 7]
+    values: [1, 2, 3, 5.5]
 
 analyses: null
 
