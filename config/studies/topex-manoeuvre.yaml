@@ -130,10 +130,10 @@ figures:
       - separate/difference_cross_track_velocity
     labels: [along-track delta-v error, radial delta-v error, cross-track delta-v error]
     x: seed
-    where: *unified
     curves:
       separate arcs: {style: points}
       one solution:
+        where: *unified
         style: points
         quantities:
           - estimates/error_manoeuvre_trim_along_track
