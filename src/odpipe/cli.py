@@ -102,8 +102,10 @@ def _clean(options: argparse.Namespace) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
+    from odpipe.formats.netcdf import open_raw, results_file
     from odpipe.pipeline.export import export
 
+    open_raw(results_file(options.results)).close()  # a newer format is the first thing to tell
     for path in export(options.results, options.where, options.oem, options.tdm, options.step):
         print(f"Wrote {path}")
 
