@@ -66,4 +66,4 @@ def test_a_pages_examples_run_and_print_what_it_shows(page, tmp_path):
             for line, _, shown in (step.partition("\n") for step in text.split("$ odpipe ")[1:]):
                 run = command(*line.split(), cwd=tmp_path)
                 assert run.returncode == 0, run.stderr
-                assert " ".join(shown.split()) in " ".join(run.stdout.split())
+                assert " ".join(shown.removesuffix("...\n").split()) in " ".join(run.stdout.split())

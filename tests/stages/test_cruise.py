@@ -26,10 +26,10 @@ sweep:
 """
 MERITS = {"los_position": 1, "los_velocity": 1e6, "sky_position": 1, "sky_velocity": 1e6}
 TOTALS = {
-    ("low", "false"): (6839, [72.78, 12.28, 253.5, 67.16]),
-    ("low", "true"): (6482, [75.04, 12.44, 244.0, 74.52]),
-    ("high", "false"): (7741, [37.31, 1.388, 32.24, 13.63]),
-    ("high", "true"): (7518, [38.06, 1.383, 32.05, 14.03]),
+    ("low", False): (6839, [72.78, 12.28, 253.5, 67.16]),
+    ("low", True): (6482, [75.04, 12.44, 244.0, 74.52]),
+    ("high", False): (7741, [37.31, 1.388, 32.24, 13.63]),
+    ("high", True): (7518, [38.06, 1.383, 32.05, 14.03]),
 }
 SHARES = {
     "noise": [30.99, 1.377, 32.40, 53.17],
@@ -50,7 +50,7 @@ def test_the_totals_and_shares_hold_to_2_percent_with_and_without_light_time(sol
         case = sky.sel(segment=segment, light_time=light_time)
         assert case["samples"].item() == samples
         assert merits(case, "sigma") == pytest.approx(totals, rel=0.02)
-    low = sky.sel(segment="low", light_time="false")
+    low = sky.sel(segment="low", light_time=False)
     for source, shares in SHARES.items():
         difference = merits(low.sel(source=source), "budget") - shares
         assert np.all(np.abs(difference) < 0.02 * merits(low, "sigma"))

@@ -154,3 +154,40 @@ sweep: {run: {cases: {first: {truth.seed: 1}, again: {truth.seed: 1}, other: {tr
     assert np.array_equal(first, again)
     assert abs(np.corrcoef(first, other)[0, 1]) < 0.15
     assert first.std() == pytest.approx(1e-7, rel=0.1)
+
+
+@pytest.mark.parametrize("role", ["estimate", "consider"])
+def test_a_force_for_each_pass_is_one_for_each_day_when_the_passes_are_daily(solve, role):
+    changes = f"""
+trajectory: {{epoch: 1993-07-21T20:00:00 TDB}}
+tracking: {{doppler: {{start: epoch, duration: 4 d, windows: [
+  [epoch, epoch + 6 h], [epoch + 24 h, epoch + 30 h], [epoch + 48 h, epoch + 54 h],
+  [epoch + 72 h, epoch + 78 h]]}}}}
+parameters: {{radial_acceleration: {{role: {role}, sigma: 1e-12 km/s^2, correlation_time: 2 d}}}}
+mapping: {{sky: {{times: [epoch + 60 h]}}}}
+sweep: {{per: {{set: parameters.radial_acceleration.per, values: [pass, 1 d]}}}}
+"""
+    by_pass, by_day = solve(CRUISE, changes)["sky/budget_los_velocity"].values
+    assert by_pass == pytest.approx(by_day, rel=1e-4)
+
+
+def test_a_study_that_estimates_nothing_gives_residuals(solve):
+    changes = """
+parameters: {state: {role: ignore}}
+truth: {noise: false, offsets: {doppler_bias: 2 mm/s}}
+mapping: null
+"""
+    assert solve(CRUISE, changes)["residuals/doppler/prefit"].values == pytest.approx(2e-6)
+
+
+def test_two_estimated_parameters_on_one_column_are_given_as_their_sum(solve):
+    changes = """
+tracking: {doppler: {noise: 1 km/s}}
+parameters:
+  state: {role: ignore}
+  doppler_bias: {sigma: 3 mm/s}
+  wander: {type: doppler_bias, sigma: 4 mm/s, per: 1 h}
+mapping: {sky: {frame: parameters}}
+"""
+    total = solve(CRUISE, changes)["sky/sigma_doppler_bias_doppler_goldstone"]
+    assert total.item() == pytest.approx(5e-6)

@@ -1,7 +1,7 @@
 """Bad input is refused before any job, with its file, line, key and remedy."""
 
 import pytest
-from support import CRUISE
+from support import CRUISE, write_study
 
 from odpipe.errors import InputError
 from odpipe.pipeline.planner import prepare
@@ -60,6 +60,8 @@ MISTAKES = [
         "set: solution.elevation_cutof",
         'did you mean "elevation_cutoff"',
     ),
+    ("solution.elevation_cutoff, v", "tracking.dopler.noise, v", 'did you mean "doppler"'),
+    ("z: 3677.052 km", "altitude: 1 km", 'did you mean "height"'),
     ("set: solution.", "set: soluton.", 'did you mean "solution"'),
     ("  cutoff: {set", "  time: {set", 'the results use the name "time"'),
     ("sky/sigma_sky_position", "sky/sigma_sky_positon", 'did you mean "sigma_sky_position"'),
@@ -88,3 +90,17 @@ def test_a_mistake_in_an_extended_study_is_traced_to_its_own_file(tmp_path):
     (tmp_path / "child.yaml").write_text("extends: base.yaml\ntracking: {doppler: {noise: 1 mm/s}}")
     with pytest.raises(InputError, match=r"base\.yaml:21: tracking\.doppler\.interval"):
         prepare([tmp_path / "child.yaml"])
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("troposphere_wet: {role: consider, sigma: 1 cm, only: [doppler]}", "has no meaning here"),
+        ("manoeuvre: {role: consider, sigma: {along_track: 1 m/s}}", "has no meaning here"),
+        ("doppler_bias: {sigma: {goldstone: 1 mm/s, doppler: 2 mm/s}}", "mixes kinds of name"),
+    ],
+)
+def test_a_name_that_could_match_no_column_or_two_is_refused(tmp_path, entry, message):
+    changes = f"trajectory: {{manoeuvres: {{trim: {{time: epoch}}}}}}\nparameters: {{{entry}}}"
+    with pytest.raises(InputError, match=message):
+        prepare([write_study(tmp_path, CRUISE, changes)])

@@ -86,3 +86,42 @@ def test_vary_equals_the_function_applied_to_every_case(data):
     result = vary(lambda a, b: a * b, first, second, key=int)
     assert np.array_equal(whole(result), whole(first) * whole(second))
     assert len(set(result.values)) == len(result.values)
+
+
+def test_what_one_axis_removes_another_does_not_bring_back(solve):
+    sweep = """
+sweep:
+  wet: {set: parameters.troposphere_wet.sigma, values: [1 cm, 4 cm]}
+  air: {cases: {with: {}, without: {parameters.troposphere_wet: null}}}
+"""
+    without = solve(CRUISE, sweep)["sky/sigma_sky_position"].sel(air="without")
+    expected = solve(CRUISE, "parameters: {troposphere_wet: null}")["sky/sigma_sky_position"]
+    assert without.values.ravel().tolist() == [expected.item()] * 2
+
+
+def test_two_axes_cannot_set_the_same_thing_through_whole_sections(tmp_path):
+    twice = "sweep: {a: &axis {cases: {one: {solution: {data_span: 1 d}}}}, b: *axis}"
+    with pytest.raises(InputError, match=r"solution\.data_span is also set by the axis a"):
+        load_study(write_study(tmp_path, CRUISE, twice))
+
+
+def test_a_range_of_dates_steps_over_a_leap_second(tmp_path):
+    axis = axis_of(tmp_path, "set: trajectory.epoch, from: 2016-12-31, to: 2017-01-02, step: 1 d")
+    assert axis.coordinate == [
+        f"{day}T00:00:00.000" for day in ("2016-12-31", "2017-01-01", "2017-01-02")
+    ]
+
+
+def test_an_extending_study_may_give_an_axis_new_values_alone(tmp_path):
+    base = CRUISE + "sweep: {span: {set: solution.data_span, from: 1 d, to: 9 d, count: 3}}"
+    study = load_study(write_study(tmp_path, base, "sweep: {span: {values: [4 d]}}"))
+    assert [one.value.data_span for one in study.section("solution").values] == [4 * 86400]
+
+
+def test_a_followed_path_starts_at_the_earliest_mapping_in_any_order(solve):
+    study = """
+trajectory: {ephemeris: mars}
+parameters: {state: {position_sigma: 1 km, velocity_sigma: 1 m/s}}
+mapping: {late: {frame: icrf, times: [2021-03-01]}, early: {frame: icrf, times: [2021-01-01]}}
+"""
+    assert solve(study)["early/sigma_x_position"].item() == pytest.approx(1.0)

@@ -69,6 +69,11 @@ def primary_of(body: str) -> str:
     return "earth" if body == "moon" else "sun"
 
 
+def moves_with(body: str, carrier: str) -> bool:
+    """Whether an error in the carrier's ephemeris is one in the body's too."""
+    return body == carrier or (body, carrier) == ("moon", "earth")
+
+
 def require_covered(epoch: Epoch) -> None:
     if not FIRST_EPOCH <= epoch <= LAST_EPOCH:
         raise InputError(

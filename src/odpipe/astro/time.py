@@ -16,6 +16,8 @@ from odpipe.astro.spline import Tabulated
 
 SCALES = ("UTC", "TAI", "TT", "TDB", "GPS")
 TT_MINUS_TAI = 32.184
+ROUNDING = 1e-4  # s; a tag so little before an edge was meant to be on it
+SCALE_DRIFT = 5e-3  # s; more than TDB can gain on the scale in which a date was typed
 _TT_MINUS_SCALE = {"TT": 0.0, "TAI": TT_MINUS_TAI, "UTC": TT_MINUS_TAI, "GPS": TT_MINUS_TAI + 19}
 
 _TDB_MINUS_TT = Tabulated(lambda day, fraction: erfa.dtdb(day, fraction, 0, 0, 0, 0), days=8)

@@ -1,29 +1,47 @@
 """Finding an encounter along a trajectory."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from odpipe.arrays import dot, norm
+from odpipe.arrays import FloatArray, dot, norm, unit
+from odpipe.astro.ephemeris import BODIES
 from odpipe.astro.spline import NODES
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
 
 
-def closest_approach(trajectory: Trajectory, body: str) -> float:
-    """The time after the epoch when the spacecraft is nearest the body, or hits it."""
+def encounter_time(trajectory: Trajectory, body: str, search: float = np.inf) -> float:
+    """When the spacecraft is nearest the body, within so long after the epoch.
+
+    For a path that hits it, this is when it is still one radius above the ground. Its neighbours,
+    such as the truth, have then not yet ended, and the B-plane is the same all along a hyperbola.
+    """
     breaks = trajectory.path.breaks
     times = np.unique(breaks[:-1, None] + np.diff(breaks)[:, None] * (NODES + 1) / 2)
-    times = times[times >= 0]
-    nearest = int(np.argmin(norm(trajectory.states(times, body)[:, :3])))
+    times = np.unique(np.clip(times, 0.0, search))
+    states = trajectory.states(times, body)
+    distances = norm(states[:, :3])
+    nearest, name = int(np.argmin(distances)), body.title()
+
+    def when(start: float, end: float, early: Callable[[FloatArray], object]) -> float:
+        for _ in range(60):
+            middle = (start + end) / 2
+            state = trajectory.states(np.array([middle]), body)[0]
+            start, end = (middle, end) if early(state) else (start, middle)
+        return float(start)
+
     if nearest == len(times) - 1:
-        if body.title() in trajectory.ending:
-            return float(times[-1])
+        if times[-1] < search and distances[-1] < 1.01 * BODIES[body].radius:
+            height = 2 * BODIES[body].radius
+            start = times[distances > height].max(initial=0.0)
+            return when(start, times[-1], lambda state: norm(state[:3]) > height)
+        if times[-1] < search and trajectory.ending:
+            raise Unsolvable(trajectory.ending)
         raise Unsolvable(
-            trajectory.ending
-            or f'the spacecraft still nears {body.title()} when the search ends; lengthen "search"'
+            f'the spacecraft still nears {name} when the search ends; lengthen "search"'
         )
-    early, late = times[max(nearest - 2, 0)], times[min(nearest + 2, len(times) - 1)]
-    for _ in range(50):
-        middle = (early + late) / 2
-        state = trajectory.states(np.array([middle]), body)[0]
-        early, late = (middle, late) if dot(state[:3], state[3:]) < 0 else (early, middle)
-    return float(early)
+    if nearest == 0 and dot(unit(states[0, :3]), unit(states[0, 3:])) > 1e-3:
+        raise Unsolvable(f'the spacecraft only leaves {name} after the epoch; give "times"')
+    start, end = times[max(nearest - 2, 0)], times[min(nearest + 2, len(times) - 1)]
+    return when(start, end, lambda state: dot(state[:3], state[3:]) < 0)

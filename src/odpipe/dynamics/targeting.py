@@ -10,7 +10,7 @@ from odpipe.arrays import FloatArray, jacobian, norm, unit
 from odpipe.astro.elements import POLES, to_b_plane
 from odpipe.astro.ephemeris import BODIES, body_state
 from odpipe.astro.time import Epoch, Timeline
-from odpipe.dynamics.encounter import closest_approach
+from odpipe.dynamics.encounter import encounter_time
 from odpipe.dynamics.propagation import Dynamics
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
@@ -83,7 +83,7 @@ def aim(
     for _ in range(40):
         trajectory = model.propagate(state)
         time = duration - min(approach, duration / 4)
-        times = np.array([closest_approach(trajectory, transfer.target) if close else time])
+        times = np.array([encounter_time(trajectory, transfer.target) if close else time])
         trajectory.require(times)
         relative = trajectory.states(times, transfer.target)[0]
         miss = b_plane(relative) - [transfer.b_dot_t, transfer.b_dot_r, duration - times[0]]

@@ -1,11 +1,12 @@
 """A trajectory with its partial derivatives, once it has been computed."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from odpipe.arrays import FloatArray
-from odpipe.astro.ephemeris import body_state
+from odpipe.arrays import FloatArray, norm
+from odpipe.astro.ephemeris import BODIES, MASSES, body_state
 from odpipe.astro.spline import Spline
 from odpipe.astro.time import Timeline
 from odpipe.errors import Unsolvable
@@ -33,6 +34,18 @@ class Trajectory:
     @property
     def span(self) -> tuple[float, float]:
         return float(self.path.breaks[0]), float(self.path.breaks[-1])
+
+    @cached_property
+    def nearby_bodies(self) -> list[str]:
+        """The central body, and any whose sphere of influence the path enters."""
+        times = self.variations.breaks
+        candidates = ("earth", "moon") if self.timeline.scale == "TT" else MASSES
+        return [
+            body
+            for body in candidates
+            if body == self.central_body
+            or norm(self.states(times, body)[:, :3]).min() < BODIES[body].sphere_of_influence
+        ]
 
     def states(self, times: FloatArray, center: str | None = None) -> FloatArray:
         """Position and velocity [time, 6], about the central body or another centre."""

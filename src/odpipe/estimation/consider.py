@@ -28,6 +28,20 @@ class Errors:
     shift: FloatArray  # [considered, time, quantity] per unit; NaN for a process
     varying: FloatArray  # [time, quantity]: what the estimated processes add to the quantities
 
+    @classmethod
+    def unknown(cls, cases: int, considered: int, times: int, quantities: int) -> "Errors":
+        """All NaN, with a first axis of cases for `put` to fill."""
+        line, square = (times, quantities), (times, quantities, quantities)
+        shapes = (*[square] * 4, (considered, *square), (considered, *line), line)
+        return cls(*(np.full((cases, *shape), np.nan) for shape in shapes))
+
+    def put(self, case: int, times: slice, errors: "Errors") -> None:
+        for name, value in vars(errors).items():
+            if name in ("considered", "shift"):
+                getattr(self, name)[case, :, times] = value
+            else:
+                getattr(self, name)[case, times] = value
+
 
 class Target:
     """Quantities at some times, prepared once for all solutions of one layout.

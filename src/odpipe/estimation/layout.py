@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
+from odpipe.astro.time import ROUNDING
 from odpipe.errors import Unsolvable
 from odpipe.estimation.unknowns import Process, Unknown
 
@@ -87,7 +88,7 @@ def divide(
         firsts.append(first)
         changes.append(seen_at)
     events = np.unique(np.concatenate([[], *changes]))
-    batch = np.searchsorted(events, received + 1e-4, side="right")
+    batch = np.searchsorted(events, received + ROUNDING, side="right")
     batch_intervals = np.zeros((len(events) + 1, len(processes)), dtype=np.int64)
     for k, (first, seen_at) in enumerate(zip(firsts, changes, strict=True)):
         batch_intervals[:, k] = first + np.searchsorted(seen_at, [-np.inf, *events], side="right")

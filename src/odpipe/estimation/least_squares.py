@@ -16,6 +16,7 @@ from itertools import pairwise
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
+from odpipe.astro.constants import DAY
 from odpipe.errors import Unsolvable
 from odpipe.estimation.layout import divide
 from odpipe.estimation.unknowns import Unknown
@@ -116,7 +117,9 @@ class Problem:
             if batch:
                 array, step = self._advance(array, batch)
                 eliminated.append(step)
-            parts = [pin.T] * (batch == pinned_batch) + [array.T, weighted[:, rows]]
+            parts = [array.T, weighted[:, rows]]
+            if batch == pinned_batch:
+                parts.insert(0, pin.T)  # Householder QR wants the heaviest rows first
             array = _triangle(np.hstack(parts).T)[:size]
         return array, eliminated
 
@@ -159,7 +162,7 @@ class Problem:
             if process.equivalents:
                 interval = process.interval(np.zeros(1))
                 batch = max(batch, int(np.searchsorted(layout.batch_intervals[:, k], interval[0])))
-                scale += self._sigmas[k] * np.power(process.length or 0.0, [2, 1])
+                scale += self._sigmas[k] * np.power(process.length or DAY, [2, 1])
         if batch < 0:
             return batch, np.empty(0)
         rows = layout.rows(np.full(6, batch), np.eye(6), {})

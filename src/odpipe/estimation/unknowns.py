@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
+from odpipe.astro.time import ROUNDING
 from odpipe.dynamics.trajectory import STATE_COLUMNS
 
 
@@ -28,15 +29,14 @@ class Process:
     equivalents: Callable[[FloatArray], FloatArray] | None = None
 
     def interval(self, times: FloatArray) -> IntArray:
-        # The margin puts a tag that is meant to be on an edge after it, whatever its rounding.
         if self.length is not None:
-            return np.floor((times - self.starts[0] + 1e-4) / self.length).astype(np.int64)
-        return np.searchsorted(self.starts[1:], times + 1e-4, side="right")
+            return np.floor((times - self.starts[0] + ROUNDING) / self.length).astype(np.int64)
+        return np.searchsorted(self.starts[1:], times + ROUNDING, side="right")
 
     def start(self, intervals: IntArray) -> FloatArray:
         if self.length is not None:
             return self.starts[0] + self.length * intervals
-        return self.starts[intervals]
+        return self.starts[np.minimum(intervals, len(self.starts) - 1)]
 
     def memory(self, intervals: IntArray) -> FloatArray:
         """The correlation of each of consecutive intervals with the next."""

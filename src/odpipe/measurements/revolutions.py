@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, IntArray
+from odpipe.astro.time import ROUNDING
 from odpipe.measurements.schedules import IDLE, Schedule, number_passes, thin
 
 _PLACES = {"start": 0.0, "center": 0.5, "end": 1.0}
-_ROUNDING = 1e-4  # s, of a tag
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ def arrange(
         view = roomy[int(which * len(roomy))]
         slack = max(spans[view] - length, 0.0)
         start = tags[firsts[view]] + slack * _place(rule.phasing, is_low, where)
-        begin = np.searchsorted(tags, start - _ROUNDING)
-        free = min(np.searchsorted(tags, tags[begin] + length + _ROUNDING), lasts[view] + 1)
+        begin = np.searchsorted(tags, start - ROUNDING)
+        free = min(np.searchsorted(tags, tags[begin] + length + ROUNDING), lasts[view] + 1)
         passes[links[view], begin:free] = number
     return thin(schedule, number_passes(passes != IDLE, passes))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, IntArray
 from odpipe.astro.constants import DAY
+from odpipe.astro.time import SCALE_DRIFT
 
 IDLE = -1
 
@@ -75,8 +76,8 @@ def thin(schedule: Schedule, passes: IntArray) -> IntArray:
 def within(windows: Sequence[tuple[float, float]], tags: FloatArray) -> BoolArray:
     """Whether each tag is in a window, which includes its start but not its end."""
     inside = np.zeros(len(tags), dtype=bool)
-    for first, last in np.searchsorted(tags, np.reshape(windows, (-1, 2)) - 1e-2):
-        inside[first:last] = True  # the 10 ms covers the drift between UTC and TDB
+    for first, last in np.searchsorted(tags, np.reshape(windows, (-1, 2)) - SCALE_DRIFT):
+        inside[first:last] = True
     return inside
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, dot, norm, unit
 from odpipe.astro.ephemeris import BODIES
-from odpipe.measurements.light_time import Event, Signal
+from odpipe.measurements.light_time import Leg, Signal
 from odpipe.measurements.links import SPACECRAFT, Link, Scene
 from odpipe.measurements.observables import quasar_signals
+from odpipe.measurements.participants import Antenna, Craft
 
 _CHUNK = 50_000
 
@@ -37,29 +38,33 @@ def _look(scene: Scene, link: Link, times: FloatArray) -> tuple[FloatArray, ...]
     if link.quasar is not None:
         signals += quasar_signals(scene, link, signal)
     elevation = np.min([contact.elevation for one in signals for contact in one.contacts], axis=0)
-    clear = elevation > 0
+    clear = (elevation > 0) & ~np.any([_blocked(signal, leg) for leg in signal.legs], axis=0)
 
     place = link.path.index(SPACECRAFT)
-    at_craft, body = signal.events[place], scene.spacecraft.central_body
-    outward = [
-        sign * signal.legs[i].direction for i, sign in ((place - 1, -1), (place, 1)) if i >= 0
-    ]
-    relayed = link.path[place + 1] in scene.relays
-    if relayed:
-        up = unit(signal.position_from(body, at_craft))
-        elevation = np.arcsin(np.clip(np.min([dot(up, line) for line in outward], axis=0), -1, 1))
-    if relayed or body != "earth":
-        for line in outward:
-            clear &= ~_hidden(signal, at_craft, line, signal.legs[place].distance, body)
+    at_craft = signal.events[place]
+    if link.path[place + 1] in scene.relays:
+        up = unit(signal.position_from(scene.spacecraft.central_body, at_craft))
+        sine = dot(up, signal.legs[place].direction)
+        if place:
+            sine = np.minimum(sine, -dot(up, signal.legs[place - 1].direction))
+        elevation = np.arcsin(np.clip(sine, -1, 1))
 
     to_sun = -unit(signal.position_from("sun", signal.events[-1]))
     sun_angle = np.arccos(np.clip(-dot(to_sun, signal.legs[-1].direction), -1, 1))
     return elevation, clear, sun_angle, at_craft.times
 
 
-def _hidden(
-    signal: Signal, event: Event, line: FloatArray, length: FloatArray, body: str
-) -> BoolArray:
-    position = signal.position_from(body, event)
-    nearest = position + np.clip(-dot(position, line), 0, length)[:, None] * line
-    return norm(nearest) < BODIES[body].radius
+def _blocked(signal: Signal, leg: Leg) -> BoolArray:
+    """Whether a body near a craft at either end is in the way. A station has its horizon."""
+    blocked = np.zeros(len(leg.distance), dtype=bool)
+    grounded = any(isinstance(event.participant, Antenna) for event in (leg.start, leg.end))
+    for event, line in ((leg.start, leg.direction), (leg.end, -leg.direction)):
+        if isinstance(event.participant, Craft):
+            for body in event.participant.trajectory.nearby_bodies:
+                if not (grounded and body == "earth"):
+                    position, radius = signal.position_from(body, event), BODIES[body].radius
+                    along = np.clip(-dot(position, line), 0, leg.distance)
+                    # A craft that stands for a body is at its centre, and is not hidden by it.
+                    outside = norm(position) > radius / 2
+                    blocked |= outside & (norm(position + along[:, None] * line) < radius)
+    return blocked

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.time import ROUNDING
 from odpipe.dynamics.trajectory import STATE_COLUMNS
 from odpipe.estimation.least_squares import Problem
 from odpipe.estimation.unknowns import Unknown, column_offsets
@@ -41,7 +42,8 @@ class Data:
         self._scene = build_scene(self.settings, self.orbit.reference, paths)
 
     def unknowns(self, parameters: Sequence[Settings], role: str) -> list[Unknown]:
-        rows = Rows(self.settings["start"], self.samples.times, self._arrays["pass"], self._columns)
+        times = self.samples.times, self._arrays["spacecraft_time"]
+        rows = Rows(self.settings["start"], *times, self._arrays["pass"], self._columns)
         return [
             unknown
             for parameter in parameters
@@ -62,7 +64,7 @@ class Data:
         if case["sun_angle_cutoff"]:
             weights *= self._arrays["sun_angle"] >= case["sun_angle_cutoff"]
         if case["data_span"] is not None:
-            weights *= self.samples.times < self.settings["start"] + case["data_span"] - 1e-4
+            weights *= self.samples.times < self.settings["start"] + case["data_span"] - ROUNDING
         return weights
 
     def problem(

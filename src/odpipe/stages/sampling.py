@@ -9,6 +9,7 @@ import numpy as np
 from odpipe.arrays import BoolArray, FloatArray, IntArray
 from odpipe.astro.elements import to_keplerian
 from odpipe.astro.ephemeris import BODIES
+from odpipe.astro.time import SCALE_DRIFT
 from odpipe.errors import Unsolvable
 from odpipe.formats.plain import Settings
 from odpipe.measurements import media, revolutions, schedules
@@ -55,8 +56,7 @@ def _observed(scene: Scene, links: list[Link], settings: Settings) -> Iterator[T
 def _scheduled(scene: Scene, links: list[Link], settings: Settings) -> Iterator[Taken]:
     start, stop = (scene.timeline.seconds(settings[key]) for key in ("start", "stop"))
     interval = settings["interval"]
-    # A stop in UTC that is a whole number of intervals on stays so, though TDB gains 3 ms on it.
-    count = math.ceil((stop - start - min(5e-3, interval / 2)) / interval)
+    count = math.ceil((stop - start - min(SCALE_DRIFT, interval / 2)) / interval)
     tags = start + interval * np.arange(max(count, 1))
     views = [look(scene, link, tags) for link in links]
     elevation = np.array([view.elevation for view in views])

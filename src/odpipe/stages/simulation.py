@@ -6,7 +6,7 @@ from dataclasses import asdict, fields, replace
 import numpy as np
 import xarray as xr
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import FloatArray, norm
 from odpipe.astro.earth_orientation import assumptions
 from odpipe.dynamics.trajectory import STATE_COLUMNS
 from odpipe.errors import Unsolvable
@@ -40,7 +40,8 @@ def _simulate(settings: Settings, orbit: Orbit, scene: Scene) -> xr.Dataset:
     samples = Samples([one.link for one in taken], table["link"], table["times"])
     computed, partials = samples.compute(scene, settings["types"])
     dates = [one[key] for one in sets.values() for key in ("start", "stop")] or [timeline.epoch]
-    rows = Rows(timeline.seconds(min(dates)), samples.times, table["passes"], partials)
+    times = samples.times, table["spacecraft_time"]
+    rows = Rows(timeline.seconds(min(dates)), *times, table["passes"], partials)
 
     truth = Truth.realise(truth_settings, scene.spacecraft, rows)
     simulated = _true_values(settings, truth, orbit, scene, samples, computed, partials, table)
@@ -49,6 +50,11 @@ def _simulate(settings: Settings, orbit: Orbit, scene: Scene) -> xr.Dataset:
     observed, modulus = table["observed"], table["modulus"]
     turns = np.round((computed - observed) / np.where(modulus > 0, modulus, np.inf))
     values = np.where(np.isnan(observed), simulated, observed + turns * modulus)
+
+    notes = [assumptions(min(dates), max(dates)) if sets else "", _point_mass_note(orbit)]
+    for number, link in enumerate(samples.links):
+        own = (samples.link == number) & ~np.isnan(observed)
+        notes.append(_factor_note(link.set, values[own], computed[own]))
 
     since = f"{timeline.scale} seconds from the epoch"
     model = {key: value for key, value in settings.items() if key in ("stations", "types")}
@@ -83,10 +89,26 @@ def _simulate(settings: Settings, orbit: Orbit, scene: Scene) -> xr.Dataset:
         coords={"column": text("column", list(partials), "what the partials are taken for")},
         attrs={
             "epoch": f"{timeline.epoch.iso('TDB', 9)} TDB",
-            "assumptions": assumptions(min(dates), max(dates)) if sets else "",
+            "assumptions": "\n".join(dict.fromkeys(filter(None, notes))),
             "settings": plain.dumps(model),
         },
     )
+
+
+def _point_mass_note(orbit: Orbit) -> str:
+    settings, low = orbit.settings, norm(orbit.reference.states(np.zeros(1))[0, :3]) < 20_000
+    bare = "gravity" not in settings["forces"] and not settings["followed"]
+    if settings["central_body"] == "earth" and low and bare:
+        return 'The Earth is a point mass here; for a true low orbit, give "forces" a "gravity".'
+    return ""
+
+
+def _factor_note(name: str, observed: FloatArray, computed: FloatArray) -> str:
+    """Producers differ on whether a two-way value is the round trip, and no keyword says which."""
+    for factor, how in ((2.0, "twice"), (0.5, "half")):
+        if len(observed) and norm(observed - factor * computed) < 0.05 * norm(observed):
+            return f'The values of {name} are about {how} the computed ones; check "round_trip".'
+    return ""
 
 
 def _merged(taken: list[Taken], seed: int) -> dict[str, FloatArray]:

@@ -54,8 +54,8 @@ def solve(data: Data, settings: Settings, cases: Sequence[Settings]) -> xr.Datas
     arrays = _blank(layout, count, problem.pulling)
     reasons, samples, iterations = [""] * count, np.zeros(count, int), np.zeros(count, int)
     residuals = {}
-    if settings["fit"] or data.settings["observed"]:
-        names = ("prefit", "used", "postfit")[: 3 if settings["fit"] else 2]
+    if settings["fit"] or data.settings["observed"] or not estimated:
+        names = ["prefit", "used", "postfit"] if settings["fit"] else ["prefit", "used"]
         residuals = {name: np.full((count, len(data.noise)), np.nan) for name in names}
 
     for number, case in enumerate(cases):
@@ -80,6 +80,7 @@ def solve(data: Data, settings: Settings, cases: Sequence[Settings]) -> xr.Datas
         if residuals:
             residuals["prefit"][number], residuals["used"][number] = data.prefit(case), used
 
+    corrections = [case["ionosphere_correction"] for case in cases]
     variables = {
         name: variable(f"case {dims}", arrays[name], unit, description)
         for name, (dims, unit, description) in _ARRAYS.items()
@@ -92,6 +93,7 @@ def solve(data: Data, settings: Settings, cases: Sequence[Settings]) -> xr.Datas
         "status": status("case", reasons),
         "samples": variable("case", samples, "1", "samples used"),
         "iterations": variable("case", iterations, "1", "iterations of the fit"),
+        "ionosphere_correction": variable("case", corrections, "1", "fraction corrected"),
     }
     described = {
         "layout": _layout_settings(layout),

@@ -21,6 +21,7 @@ class Rows:
 
     start: float  # of the data
     times: FloatArray
+    spacecraft_times: FloatArray
     passes: IntArray
     columns: Mapping[str, FloatArray]
 
@@ -98,7 +99,7 @@ def _names_in(column: str) -> set[str]:
 def _state_axes(axes: str | list[list[float]], trajectory: Trajectory) -> dict[str, list[float]]:
     if not isinstance(axes, str):  # the columns of the root of an a priori covariance
         return {f"state:mode_{k + 1}": axis for k, axis in enumerate(axes)}
-    epoch, rotation = np.zeros(1), np.eye(3)
+    epoch, rotation = np.array([-1e-9]), np.eye(3)  # before any manoeuvre at the epoch
     if axes == "plane_of_sky":
         rotation = sky_axes(trajectory.states(epoch, "earth")[0, :3])
     elif axes == "rtn":
@@ -117,7 +118,8 @@ def _process(parameter: Settings, column: FloatArray | None, rows: Rows) -> Proc
     touched = np.flatnonzero(column)
     if not len(touched):
         return None
-    times, passes = rows.times[touched], rows.passes[touched]
+    times = (rows.spacecraft_times if parameter["force"] else rows.times)[touched]
+    passes = rows.passes[touched]
     firsts = np.unique(passes, return_index=True)[1]
     lasts = len(passes) - 1 - np.unique(passes[::-1], return_index=True)[1]
     order = np.argsort(firsts)

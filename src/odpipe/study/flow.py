@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from operator import attrgetter
 from typing import Any
 
+from odpipe.astro.time import Epoch
 from odpipe.formats.plain import Settings, digest
 from odpipe.study import costs
 from odpipe.study.cases import Case, Family, Wanted
@@ -33,14 +34,7 @@ class Flow:
         trajectory, relay_sections = study.section("trajectory"), study.section("relays")
         tracking_sections = study.section("tracking")
 
-        date = study.derive(first_date, tracking_sections, key=digest)
-        for mapping in mappings.values():
-            date = study.derive(
-                lambda own, d: d or first_mapping_date(own), mapping, date, key=digest
-            )
-        date = vary(
-            lambda t, d: d if t.value and t.value.ephemeris else None, trajectory, date, key=digest
-        )
+        date = _default_epoch(study, trajectory, tracking_sections, mappings)
         orbit = study.derive(
             lambda own, d: resolve_orbit(own, d, ("trajectory",)), trajectory, date
         )
@@ -76,8 +70,11 @@ class Flow:
         self.fits = vary(lambda own: "fit" in own, self._own, key=bool)
         families = vary(self._solution_family, self.simulations, world, self._filtered, self.fits)
         self.solutions = vary(Case, families, self._own, key=_KEY)
-        self.has_residuals = any(self.fits.values) or any(
-            "observed" in one.settings for t in tracking.values for one in t.sets.values()
+        sets = [one for each in tracking.values for one in each.sets.values()]
+        estimates = [any(p["role"] == "estimate" for p in all_) for all_ in self._filtered.values]
+        observed = any("observed" in one.settings for one in sets)
+        self.has_residuals = bool(sets) and (
+            any(self.fits.values) or observed or not all(estimates)
         )
 
     def mapping(self, name: str, sections: Varied[Checked]) -> tuple[Wanted, Wanted, list[Output]]:
@@ -149,6 +146,26 @@ class Flow:
         return Family(
             "floor", self._versions["floor"], settings, costs.of_floor(mapping.source.cost), inputs
         )
+
+
+def _default_epoch(
+    study: Study,
+    trajectory: Varied[Checked],
+    tracking: Varied[Checked],
+    mappings: Mapping[str, Varied[Checked]],
+) -> Varied[Epoch | None]:
+    """For a followed path with no epoch: the first date of the tracking, or else of any mapping."""
+    if not any(one.value.ephemeris and not one.value.epoch for one in trajectory.values):
+        return study.constant(None)
+    mapped = [first_mapping_date(one.value) for each in mappings.values() for one in each.values]
+    earliest = min(filter(None, mapped), default=None)
+    tracked = study.derive(first_date, tracking, key=digest)
+    return study.derive(
+        lambda own, date: (date or earliest) if own.ephemeris else None,
+        trajectory,
+        tracked,
+        key=digest,
+    )
 
 
 def _types(listed: list[str], truth: Settings) -> list[str]:

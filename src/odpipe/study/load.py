@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from odpipe.errors import InputError
+from odpipe.errors import InputError, suggest
 from odpipe.formats.text import decode
 from odpipe.study import limits
 from odpipe.study.document import Origin, Refusal, Text, dump, find, get, locate, normal, parse
@@ -97,7 +98,9 @@ class Study:
         kind = get_args(StudySection.model_fields[key].annotation)[1]
 
         def entry(name: str) -> Varied[Checked]:
-            own = vary(lambda tree: get(tree, name) or {}, trees, key=_frozen)
+            own = vary(lambda tree: get(tree, name), trees, key=_frozen)
+            if None in own.values:
+                raise Refusal(("sweep",), f"{key}.{name} is in some cases only; give it to all")
             return vary(lambda tree: self._check(kind, (key, name), tree), own)
 
         return {name: entry(name) for name in self.names(key)}
@@ -164,6 +167,7 @@ class Study:
                 parts.append(vary(lambda all_: _under(key, all_), own, key=_frozen))
         base = get(self.tree, key)
         with self.locating():
+            _require_spelt_right(key, base, self.axes)
             return vary(lambda *overrides: _overridden(key, base, overrides), *parts, key=_frozen)
 
 
@@ -171,11 +175,44 @@ def _under(key: str, overrides: list[Override]) -> list[Override]:
     return [(path, value) for path, value in overrides if normal(path[0]) == key]
 
 
+def _require_spelt_right(key: str, base: Any, axes: list[Axis]) -> None:
+    """A path through a misspelt name would otherwise add an entry, and be refused for its gaps."""
+    if key not in ("tracking", "stations", "relays", "mapping", "analytic"):
+        return
+    for axis in axes:
+        paths = [path for changes in axis.overrides for path, _ in _under(key, changes)]
+        added = {normal(path[1]) for path in paths if len(path) == 2}
+        names = list(base) if isinstance(base, dict) else []
+        for name in {path[1] for path in paths if len(path) > 2 and not find(base, path[1])}:
+            if normal(name) not in added and get_close_matches(name, names, cutoff=0.9):
+                raise Refusal(
+                    ("sweep", axis.name), f'{key} has no "{name}"; {suggest(name, names)}'
+                )
+
+
 def _overridden(key: str, tree: Any, overrides: tuple[list[Override], ...]) -> Any:
-    """Wider changes go first. A dotted path replaces, and a whole section merges."""
+    """Wider changes go first. A dotted path replaces, and a whole section merges.
+
+    What one change removes stays removed, though another would set something within it.
+    """
+    removed: list[tuple[str, ...]] = []
     for path, value in sorted((one for axis in overrides for one in axis), key=lambda o: len(o[0])):
+        if any(gone == tuple(map(normal, path[: len(gone)])) for gone in removed):
+            continue
         tree = assign(tree, path[1:], value, (key,)) if path[1:] else merge(tree, value, (key,))
+        removed += [leaf for leaf, inner in _changed(path, value) if inner is None]
     return tree
+
+
+def _changed(
+    path: tuple[str, ...], value: Any, merges: bool = False
+) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The paths that one override sets, with their values."""
+    if isinstance(value, dict) and (merges or len(path) == 1):
+        for key, inner in value.items():
+            yield from _changed((*path, key), inner, merges=True)
+    else:
+        yield tuple(map(normal, path)), value
 
 
 def _frozen(tree: Any) -> Hashable:
@@ -194,8 +231,9 @@ def _require_apart(axes: list[Axis]) -> None:
         raise Refusal(("sweep",), f"its {cases:,.0f} cases pass the limit of {limits.CASES:,}")
     owners: dict[str, str] = {}
     for axis in axes:
-        for path in {".".join(p) for overrides in axis.overrides for p, _ in overrides if p[1:]}:
-            if (owner := owners.setdefault(normal(path), axis.name)) != axis.name:
+        changes = (one for overrides in axis.overrides for one in overrides)
+        for path in {".".join(leaf) for change in changes for leaf, _ in _changed(*change)}:
+            if (owner := owners.setdefault(path, axis.name)) != axis.name:
                 raise Refusal(
                     ("sweep", axis.name), f"{path} is also set by the axis {owner}; set it in one"
                 )

@@ -15,20 +15,21 @@ _RIVALS = {
     "true_anomaly": ("mean_anomaly",),
     "ephemeris": ("state", "transfer"),
     "transfer": ("state", "ephemeris"),
-    "state": ("transfer",),
+    "state": ("transfer", "ephemeris"),
 }
 
 
 def merge(base: Any, over: Any, path: tuple[str, ...] = ()) -> Any:
     """Tables merge key by key, and `null` removes a key. Anything else replaces."""
-    if not isinstance(over, dict):
+    if not (isinstance(base, dict) and isinstance(over, dict)):
         return over
-    if not isinstance(base, dict) or _replaces(base, over, path):
-        return over
-    merged = dict(base)
+    merged = _inherited(base, over, path)
+    spellings = {normal(key): key for key in merged}
     for key, value in over.items():
-        inner = merge(merged.get(find(merged, key)), value, (*path, normal(key)))
-        merged = _put(merged, key, inner, path, over)
+        own = spellings.get(normal(key), key)
+        merged[own] = merge(merged.get(own), value, (*path, normal(key)))
+        if value is None:
+            del merged[own]
     return merged
 
 
@@ -44,26 +45,34 @@ def assign(tree: Any, path: tuple[str, ...], value: Any, above: tuple[str, ...] 
         return [*tree[:index], assign(tree[index], rest, value, (*above, key)), *tree[index + 1 :]]
     if isinstance(tree, str):
         raise Refusal(above, f'this is a single value, so a sweep cannot set "{key}" within it')
-    table = tree or {}
-    inner = assign(table.get(find(table, key)), rest, value, (*above, normal(key)))
-    return _put(table, key, inner, above, {})
-
-
-def _put(
-    table: dict[Any, Any], key: Any, value: Any, path: tuple[str, ...], given: dict[Any, Any]
-) -> dict[Any, Any]:
-    rivals = _RIVALS.get(normal(key), ()) if path[:1] != ("parameters",) and value else ()
-    own = find(table, key) or key
-    table = {k: v for k, v in table.items() if normal(k) not in rivals or find(given, k)}
-    table[own] = value
-    if value is None:
+    own = find(tree, key) or key
+    inner = assign((tree or {}).get(own), rest, value, (*above, normal(key)))
+    table = _without_rivals(tree or {}, {key: inner}, above) | {own: inner}
+    if inner is None:
         del table[own]
     return table
 
 
-def _replaces(base: dict[Any, Any], over: dict[Any, Any], path: tuple[str, ...]) -> bool:
-    if path == ("figures",) or (len(path) == 2 and path[0] == "sweep"):
-        return True
-    if path[-1:] == ("state",) or (len(path) == 2 and path[0] == "stations"):
-        return any(normal(key) in _FORMS and find(base, key) is None for key in over)
-    return False
+def _inherited(base: dict[Any, Any], over: dict[Any, Any], path: tuple[str, ...]) -> dict[Any, Any]:
+    """What stays of a table when another is laid over it."""
+    match path:
+        case ("figures",):
+            return {}
+        case ("sweep", _):  # an axis gets all new values, but may go on setting the same thing
+            kept = ("label",) if find(over, "cases") else ("label", "set")
+            return {key: value for key, value in base.items() if normal(key) in kept}
+        case ("trajectory", "state") | ("relays" | "analytic", _, "state") | ("stations", _):
+            if any(normal(key) in _FORMS and find(base, key) is None for key in over):
+                return {}
+    return _without_rivals(base, over, path)
+
+
+def _without_rivals(
+    base: dict[Any, Any], over: dict[Any, Any], path: tuple[str, ...]
+) -> dict[Any, Any]:
+    rivals = {
+        rival for key, value in over.items() if value for rival in _RIVALS.get(normal(key), ())
+    }
+    if path[:1] == ("parameters",) or path[:2] == ("truth", "offsets"):  # those keys are names
+        rivals = set()
+    return {key: value for key, value in base.items() if normal(key) not in rivals}

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError, suggest
 from odpipe.formats.dates import parse_date
 from odpipe.study import limits, units
@@ -53,7 +54,7 @@ class Axis:
             found = [k for k, label in enumerate(labels) if label == typed]
             found += [k for k, label in enumerate(labels) if normal(label) == normal(typed)]
         elif self.kind == "date":
-            wanted = parse_date(str(typed))[0].iso(self.unit, 3)
+            wanted = str(_calendar_date(parse_date(str(typed))[0], self.unit))
             found = [k for k, label in enumerate(labels) if label == wanted]
         else:
             measure = units.parse(typed)
@@ -94,6 +95,10 @@ def _of_values(name: str, section: AxisSection) -> Axis:
     overrides: list[list[Override]] = [[(path, value) for path in paths] for value in values]
     vague = normal(paths[0][-1]) in ("sigma", "noise", "role")  # alone, it would not say of what
     description = section.label or " ".join(paths[0][-1 - vague :]).replace("_", " ")
+    if all(normal(value) in ("true", "false") for value in values):
+        return Axis(
+            name, overrides, [normal(one) == "true" for one in values], "text", "", description
+        )
     try:
         measures = [units.parse(value) for value in values]
         if len({measure.unit for measure in measures}) == 1:
@@ -107,7 +112,7 @@ def _of_values(name: str, section: AxisSection) -> Axis:
     try:
         dates = [parse_date(value if isinstance(value, str) else "") for value in values]
         scale = dates[0][1]
-        coordinate = [epoch.iso(scale, 3) for epoch, _ in dates]
+        coordinate = [str(_calendar_date(epoch, scale)) for epoch, _ in dates]
         return Axis(name, overrides, coordinate, "date", scale, description)
     except InputError:
         return Axis(name, overrides, list(map(_as_label, values)), "text", "", description)
@@ -120,20 +125,29 @@ def _range(section: AxisSection) -> list[Text]:
     except InputError:
         if not re.search(r"\d{4}", start):
             raise
-        (epoch, scale), (end, _) = parse_date(start), parse_date(stop)
-        step = Decimal(units.parse(section.step).to("s")) if section.step else None
-        # Within a few milliseconds of a whole step, UTC's drift against TDB must not lose the end.
-        offsets = _spaced(section, Decimal(0), round(Decimal(end - epoch), 2), step)
-        texts = [f"{(epoch + float(offset)).iso(scale)} {scale}" for offset in offsets]
+        texts = _dates(section)
     else:
         last.to(first.unit)
-        step = None
+        step: Decimal | None = None
         if section.step:
             units.parse(section.step).to(first.unit)
             step = units.parse(section.step).counted_in(first.typed_unit)
         numbers = _spaced(section, first.number, last.counted_in(first.typed_unit), step)
         texts = [f"{float(number):.12g} {first.typed_unit}".strip() for number in numbers]
     return [Text.at(text, start.origin) for text in texts]
+
+
+def _dates(section: AxisSection) -> list[str]:
+    """They step along the calendar of their own scale, so that a leap second moves none."""
+    (epoch, scale), (end, _) = parse_date(section.start), parse_date(section.to)
+    first, last = (_calendar_date(one, scale) for one in (epoch, end))
+    step = Decimal(units.parse(section.step).to("s")) if section.step else None
+    offsets = _spaced(section, Decimal(0), Decimal(int((last - first).astype(int))) / 1000, step)
+    return [f"{first + np.timedelta64(round(1000 * offset), 'ms')} {scale}" for offset in offsets]
+
+
+def _calendar_date(epoch: Epoch, scale: str) -> np.datetime64:
+    return Timeline(epoch, "TDB").datetimes(np.zeros(1), scale)[0]
 
 
 def _spaced(

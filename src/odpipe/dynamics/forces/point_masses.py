@@ -4,7 +4,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.constants import EARTH_FLATTENING
-from odpipe.astro.ephemeris import BODIES, body_state, primary_of
+from odpipe.astro.ephemeris import BODIES, body_state, moves_with, primary_of
 from odpipe.astro.frames import RTN, rtn_axes
 from odpipe.dynamics.compiled import compiled
 from odpipe.dynamics.forces.base import (
@@ -53,15 +53,17 @@ def third_body(arc: Arc, body: str, uncertain_orbits: tuple[str, ...] = ()) -> F
     An error in a body's ephemeris is a fixed offset in its own radial, along-track and cross-track
     axes. It moves this body if it is its own, and the other way if it is the central body's.
     """
-    moved = [name for name in (body, arc.central_body) if name in uncertain_orbits]
-    if body == "moon" and arc.central_body == "earth":  # it goes wherever the Earth does
-        moved = [name for name in moved if name == body]
+    signs = {
+        name: moves_with(body, name) - moves_with(arc.central_body, name)
+        for name in uncertain_orbits
+    }
+    moved = [name for name, sign in signs.items() if sign]
 
     def position_and_axes(times: FloatArray) -> FloatArray:
         parts = [arc.position_of(body, times)]
         for name in moved:
             axes = rtn_axes(body_state(name, primary_of(name), arc.timeline, times))
-            parts.append(axes.reshape(-1, 9) * (1 if name == body else -1))
+            parts.append(axes.reshape(-1, 9) * signs[name])
         return np.hstack(parts)
 
     parameters = (f"gm:{body}", *(f"ephemeris:{name}:{axis}" for name in moved for axis in RTN))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply
-from odpipe.astro.ephemeris import body_state, primary_of
+from odpipe.astro.ephemeris import MASSES, body_state, moves_with, primary_of
 from odpipe.astro.frames import RTN, rtn_axes
 from odpipe.astro.stations import Station
 from odpipe.dynamics.trajectory import Trajectory
@@ -46,10 +46,10 @@ class Place:
     def center_errors(self, center: str, of_state: FloatArray) -> dict[str, FloatArray]:
         """What errors of the ephemeris do directly to a function of the state about a centre."""
         columns: dict[str, FloatArray] = {}
-        central = self.trajectory.central_body
-        for body, sign in ((central, 1), (center, -1)):
+        for body in MASSES[1:]:
+            sign = moves_with(self.trajectory.central_body, body) - moves_with(center, body)
             name = f"ephemeris:{body}:"
-            if center != central and body != "sun" and "barycenter" not in body:
+            if sign and name + RTN[0] in self.trajectory.columns:
                 early, now, late = (self._axes(body, step) for step in (-60.0, 0.0, 60.0))
                 moved = sign * np.concatenate([now, (late - early) / 120.0], axis=2)
                 columns |= {name + axis: apply(of_state, moved[:, k]) for k, axis in enumerate(RTN)}

@@ -1,24 +1,35 @@
 """The estimated parameters themselves."""
 
 import re
+from collections import defaultdict
 
 import numpy as np
 
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Frame, Place, Projection, Quantity
+from odpipe.estimation.unknowns import Unknown
 
 
 def parameters(place: Place) -> Projection:
-    """Each but the state, at the mapping time. `range_bias[ranging:DSS-14]` is named
-    `range_bias_ranging_DSS_14`."""
-    unknowns = {u.column: u for u in reversed(place.estimated) if u.axis is None}
-    if not unknowns:
+    """Each but the state, at the mapping time.
+
+    `range_bias[ranging:DSS-14]` is named `range_bias_ranging_DSS_14`. Parameters on one column,
+    such as a constant and a process, are given as their sum, under the name of their type.
+    """
+    by_column: dict[str, list[Unknown]] = defaultdict(list)
+    for unknown in place.estimated:
+        if unknown.axis is None:
+            by_column[unknown.column].append(unknown)
+    if not by_column:
         raise Unsolvable("the parameters frame is empty: nothing but the state is estimated")
-    columns = sorted(unknowns)
-    quantities = [
-        Quantity(re.sub(r"\W+", "_", unknown.label).rstrip("_"), unknown.unit, unknown.label)
-        for unknown in map(unknowns.__getitem__, columns)
-    ]
+    columns = sorted(by_column)
+    quantities = []
+    for column in columns:
+        first, *others = by_column[column]
+        name = re.sub(r"\W+", "_", column if others else first.label).rstrip("_")
+        quantities.append(
+            Quantity(name, first.unit, " + ".join(u.label for u in by_column[column]))
+        )
     rows = np.tile(np.eye(len(columns))[:, None], (1, len(place.times), 1))
     of_state = np.zeros((len(place.times), len(columns), 6))
     return Projection(quantities, of_state, dict(zip(columns, rows, strict=True)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray, apply, dot, transposed
 from odpipe.astro.earth_orientation import fixed_to_celestial
-from odpipe.astro.ephemeris import body_state, primary_of
+from odpipe.astro.ephemeris import body_state, moves_with, primary_of
 from odpipe.astro.frames import RTN, for_state, rtn_axes, sky_axes
 from odpipe.measurements.light_time import Event, Signal
 from odpipe.measurements.links import Columns, Link, Scene
@@ -62,7 +62,7 @@ def ephemeris(body: str, signal: Signal) -> Columns:
     """A fixed offset of a body in its RTN axes, which carries its stations and orbiters along."""
     timeline = signal.timeline
     for event in signal.events:
-        carried = int(_anchor(event) == body) - int(timeline.origin == body)
+        carried = moves_with(_anchor(event), body) - moves_with(timeline.origin, body)
         if carried and not isinstance(event.participant, Quasar):
             axes = rtn_axes(body_state(body, primary_of(body), timeline, event.times))
             yield from zip(RTN, carried * apply(axes, signal.gradient(event)).T, strict=True)

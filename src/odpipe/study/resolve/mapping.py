@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from odpipe.astro.constants import DAY
-from odpipe.astro.ephemeris import LAST_EPOCH
-from odpipe.astro.time import Epoch, Timeline
+from odpipe.astro.time import SCALE_DRIFT, Epoch, Timeline
 from odpipe.formats.plain import Settings
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.resolve.parameters import World
 from odpipe.study.sections.base import Moment, covered
 from odpipe.study.sections.mapping import BPlaneSection, MappingSection, TimeRangeSection
@@ -26,10 +26,10 @@ class Output:
 
 
 def first_mapping_date(section: MappingSection) -> Epoch | None:
-    """The first date that a mapping gives outright, which an orbit may take for its epoch."""
+    """The earliest date that a mapping gives outright, which an orbit may take for its epoch."""
     times = section.times or []
     moments = times if isinstance(times, list) else [times.start]
-    return next((moment.base for moment in moments if isinstance(moment.base, Epoch)), None)
+    return min((moment.base for moment in moments if isinstance(moment.base, Epoch)), default=None)
 
 
 def resolve_mapping(
@@ -48,24 +48,32 @@ def resolve_mapping(
         "omit": sorted(set(section.omit)),
     }
     if isinstance(section, BPlaneSection) and section.times is None:
-        search = section.search or (1000 if orbit.central_body == "sun" else 30) * DAY
-        if "arrival" in orbit.events and not section.search:
-            search = orbit.events["arrival"] - orbit.epoch + 10 * DAY
-        end = min(orbit.epoch + search, LAST_EPOCH)
-        return Output(
-            {**settings, "encounter": section.body, "after": section.after}, (end,), "UTC"
-        )
+        return _at_encounter(section, settings, orbit)
+    if isinstance(section, BPlaneSection) and section.search:
+        raise Refusal((*path, "search"), 'with "times" there is nothing to search for; remove one')
 
     events = orbit.events | world.tracking.events
     if data_span is not None and "data_end" in events:
         events["data_end"] = min(events["data_end"], events["data_start"] + data_span)
     given, where = section.times or [Moment("epoch")], (*path, "times")
     times = [time + section.after for time in _times(given, events, orbit.timeline, where)]
+    for burn in (orbit.timeline.seconds(one["time"]) for one in orbit.settings["manoeuvres"]):
+        # A time that is meant to be a manoeuvre's is just after it, however the two were typed.
+        times = [burn if abs(time - burn) < SCALE_DRIFT else time for time in times]
     orbit.require(times, times, where)
     ends = min(times), max(times) + options.get("search", 0.0)  # a frame may look ahead
     reach = tuple(covered(orbit.epoch, end, where) for end in ends)
     first = given[0] if isinstance(given, list) else given.start
     return Output({**settings, "times": times}, reach, first.scale or "UTC")
+
+
+def _at_encounter(section: BPlaneSection, settings: Settings, orbit: Orbit) -> Output:
+    search = section.search or (1000 if orbit.central_body == "sun" else 30) * DAY
+    if "arrival" in orbit.events and not section.search:
+        search = orbit.events["arrival"] - orbit.epoch + 10 * DAY
+    reach = (orbit.epoch + min(section.after, 0), orbit.epoch + (search + max(section.after, 0)))
+    encounter = {"body": section.body, "search": search, "after": section.after}
+    return Output({**settings, "encounter": encounter}, reach, "UTC")
 
 
 def _times(
@@ -86,7 +94,7 @@ def _times(
     span = seconds(times.stop, "stop") - start if times.stop else times.duration
     if span is None or span < 0:
         raise Refusal((*path, "stop"), "it must come after the start")
-    count = int((span + min(5e-3, times.interval / 2)) / times.interval) + 1
+    count = int((span + min(SCALE_DRIFT, times.interval / 2)) / times.interval) + 1
     if count > limits.MAPPING_TIMES:
         limit = f"{limits.MAPPING_TIMES:,}"
         raise Refusal(path, f"{count:,} times pass the limit of {limit}; lengthen the interval")

@@ -13,7 +13,6 @@ import numpy as np
 from odpipe.astro.constants import EARTH_RADIUS, EARTH_ROTATION_RATE, SPEED_OF_LIGHT
 from odpipe.astro.dsn import station_key
 from odpipe.astro.ephemeris import MASSES
-from odpipe.astro.frames import RTN
 from odpipe.dynamics.manoeuvres import COMPONENTS
 from odpipe.errors import InputError, suggest
 from odpipe.estimation.frames.cartesian import STATE_COMPONENTS
@@ -31,7 +30,7 @@ class World:
 
     orbit: Orbit
     tracking: Tracking
-    names: tuple[str, ...]  # of stations, sets, relays and manoeuvres
+    names: Mapping[str, Iterable[str]]  # of stations, sets, relays and manoeuvres
     features: frozenset[str]  # for `ParameterType.needs`
     media: Settings
 
@@ -86,20 +85,19 @@ def resolve_parameter(
         )
     if section.given("axes") and kind != "state":
         raise Refusal((*path, "axes"), "only the state has a choice of axes; remove this")
+    names = [name for owner in TYPES[kind].of for name in world.names[owner]]
     columns: dict[str, Any] = {
         "type": kind + _whose(kind, body, world, path),
         "unit": TYPES[kind].unit,
         "axes": section.axes,
-        "only": [_known(one, world.names, (*path, "only")) for one in section.only],
+        "only": [_known(one, names, (*path, "only")) for one in section.only],
         "per": section.per,
         "force": TYPES[kind].force,
     }
-    choices = [component for group in _components(columns) for component in group]
+    choices = [component for group in _components(columns, world) for component in group]
     columns["components"] = [_known(c, choices, (*path, "components")) for c in section.components]
     if section.per != "arc" and kind in ("state", "relay_state", "manoeuvre"):
         raise Refusal((*path, "per"), f"a {kind} belongs to one instant; remove this")
-    if section.per == "pass" and TYPES[kind].force:
-        raise Refusal((*path, "per"), 'a force has no passes; give a duration, such as "3 h"')
 
     sigma = _sigmas(section, columns, world, path)
     if (
@@ -125,10 +123,9 @@ def amounts(
     given: Amounts, columns: Settings, world: World, path: KeyPath, of: tuple[str, ...] = ()
 ) -> dict[str, float]:
     """Values in base units, each under the names, joined by colons, of what it applies to."""
-    groups = _components(columns)
+    groups = _components(columns, world)
     if isinstance(given, dict):
-        parts = ("position", "velocity") * (not columns["unit"])
-        choices = [*world.names, *(c for group in groups for c in group), *parts]
+        choices = _one_kind_of_name(given, columns, world, path)
         return {
             key: value
             for name, inner in given.items()
@@ -151,6 +148,21 @@ def amounts(
         return {":".join(of): _in_unit(given, unit, columns["type"], world.tracking)}
     except InputError as error:
         raise Refusal(path, str(error)) from None
+
+
+def _one_kind_of_name(
+    given: Iterable[str], columns: Settings, world: World, path: KeyPath
+) -> list[str]:
+    """What a table's keys may be. If it mixed sets with stations, two could fit one column."""
+    components = [name for group in _components(columns, world) for name in group]
+    if not columns["unit"]:
+        components += ["position", "velocity"]
+    owners = TYPES[columns["type"].partition(":")[0]].of
+    kinds = [components, *(list(world.names[owner]) for owner in owners)]
+    typed = set(map(station_key, given))
+    if sum(not typed.isdisjoint(map(station_key, names)) for names in kinds) > 1:
+        raise Refusal(path, "this table mixes kinds of name; put one inside the other")
+    return [name for names in kinds for name in names]
 
 
 def _sigmas(
@@ -192,13 +204,14 @@ def _in_unit(amount: Measure, unit: str, kind: str, tracking: Tracking) -> float
     return amount.to(*scales) * scales[amount.unit]
 
 
-def _components(columns: Settings) -> list[tuple[str, ...]]:
+def _components(columns: Settings, world: World) -> list[tuple[str, ...]]:
     """The lists of components that a list of values may stand for."""
     kind = columns["type"].partition(":")[0]
     if kind == "state":
         return [STATE_COMPONENTS[columns["axes"] if isinstance(columns["axes"], str) else "icrf"]]
     if kind == "manoeuvre":
-        return [COMPONENTS["icrf"], RTN]
+        frames = {manoeuvre["frame"] for manoeuvre in world.orbit.settings["manoeuvres"]}
+        return [COMPONENTS[frame] for frame in sorted(frames)]
     return [TYPES[kind].components] if TYPES[kind].components else []
 
 

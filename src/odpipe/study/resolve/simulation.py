@@ -12,7 +12,12 @@ def resolve_world(
     orbit: Orbit, tracking: Tracking, stations: Iterable[str], media: Settings
 ) -> World:
     manoeuvres = [manoeuvre["name"] for manoeuvre in orbit.settings["manoeuvres"]]
-    names = (*stations, *tracking.sets, *tracking.relays, *manoeuvres)
+    names = {
+        "stations": stations,
+        "sets": tracking.sets,
+        "relays": tracking.relays,
+        "manoeuvres": manoeuvres,
+    }
     features = {*orbit.settings["forces"], *media, *(["manoeuvres"] if manoeuvres else [])}
     return World(orbit, tracking, names, frozenset(features), media)
 

@@ -34,7 +34,7 @@ class TrackingSet:
     size: int  # samples at most
 
     def in_own_units(self, amount: Measure, path: KeyPath) -> float:
-        return in_units_of(self.links[0], amount, path)
+        return _in_units_of_all(self.links, amount, path)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,13 @@ def in_units_of(link: Link, amount: Measure, path: KeyPath) -> float:
     except InputError as error:
         raise Refusal(path, str(error)) from None
     return amount.value * scales[amount.unit]
+
+
+def _in_units_of_all(links: list[Link], amount: Measure, path: KeyPath) -> float:
+    value, *others = {in_units_of(link, amount, path) for link in links}
+    if others:
+        raise Refusal(path, f"{amount} differs between this set's links; give it in mm/s or m")
+    return value
 
 
 def first_date(sections: dict[str, TrackingSection]) -> Epoch | None:
@@ -138,7 +145,7 @@ def _simulated(
     links = _links(name, section, network, relays)
     settings = _times(section, windows, orbit, path)
     settings["schedule"] = {field.name: getattr(section, field.name) for field in fields(Schedule)}
-    settings |= _noise(section, links[0], path)
+    settings |= _noise(section, links, path)
     if section.revolutions:
         if clash := section.given("passes_per_week", "pass_offset", "handover"):
             raise Refusal((*path, clash[0]), 'this does not go with "revolutions"; remove one')
@@ -160,12 +167,12 @@ def _observed(
     times = elapsed + (start - orbit.epoch)
     orbit.require(times, times, (*path, "file"), seen=links[0].light_time)
     settings = {"start": start, "stop": start + float(elapsed.max()), "interval": _USUAL_COUNT}
-    settings |= _noise(section, links[0], path) | {"observed": [one.data for one in series]}
+    settings |= _noise(section, links, path) | {"observed": [one.data for one in series]}
     return TrackingSet(links, settings, len(elapsed))
 
 
-def _noise(section: TrackingSection, link: Link, path: KeyPath) -> dict[str, Any]:
-    noise = in_units_of(link, section.noise, (*path, "noise"))
+def _noise(section: TrackingSection, links: list[Link], path: KeyPath) -> dict[str, Any]:
+    noise = _in_units_of_all(links, section.noise, (*path, "noise"))
     if noise == 0:
         raise Refusal((*path, "noise"), 'it must be more than zero; for perfect data, set "truth"')
     return {"noise": noise, "scintillation": section.solar_scintillation}

@@ -1,7 +1,7 @@
 """What the sections of the schema are made of: a strict table, and values with units."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, Union
@@ -52,7 +52,7 @@ class Section(BaseModel):
         for typed, value in (table or {}).items():
             key = cls.spellings.get(normal(typed), normal(typed))
             if key not in _keys(cls):
-                raise Refusal((typed,), f"unknown key; {suggest(key, _keys(cls))}")
+                raise Refusal((typed,), f"unknown key; {_remedy(key, _keys(cls))}")
             if key in checked:
                 raise Refusal((typed,), "this key is repeated in another spelling; keep one")
             if value is not None:
@@ -65,6 +65,21 @@ class Section(BaseModel):
     def exactly_one(self, *keys: str) -> None:
         if len(given := self.given(*keys)) != 1:
             raise Refusal(tuple(given[1:2]), f"give exactly one of {', '.join(keys)}")
+
+
+# Other words for a key or a choice, which the nearest spelling would lead astray.
+_MEANT = {
+    "altitude": "height",
+    "count": "points",
+    "hours_per_pass": "pass_length",
+    "pass_duration": "pass_length",
+    "range_rate": "doppler",
+    "vlbi": "delta_dor",
+}
+
+
+def _remedy(word: str, choices: Sequence[str]) -> str:
+    return suggest(_MEANT[word] if _MEANT.get(word) in choices else word, choices)
 
 
 @cache
@@ -126,7 +141,7 @@ def one_of(*choices: str, **spellings: str) -> Any:
     def check(text: Any) -> str:
         word = spellings.get(normal(text), normal(text))
         if word not in choices:
-            raise InputError(f'"{text}" is not a choice here; {suggest(word, choices)}')
+            raise InputError(f'"{text}" is not a choice here; {_remedy(word, choices)}')
         return word
 
     kind = Annotated[str, WithJsonSchema({"type": "string", "enum": list(choices)})]

@@ -61,7 +61,7 @@ class MappingSection(Section):
     frame: Word
     """What the errors are expressed in."""
     times: Times | None = None
-    """Dates, or a range of them; by default the epoch."""
+    """Dates, or a range of them; by default the epoch. At a manoeuvre, it is just after it."""
     after: Offset = 0.0
     """Added to every time, which makes a prediction's length a number to sweep."""
     noise: Annotated[str, one_of("actual", "assumed")] = "actual"

@@ -26,30 +26,45 @@ class ParameterType:
     description: str
     components: tuple[str, ...] = ()
     force: bool = False  # it acts on the orbit
+    of: tuple[str, ...] = ()  # the kinds of name that tell its columns apart
     needs: str = ""  # the key that must be there for it to have a meaning
 
 
+_STATIONS, _LINKS = ("stations",), ("sets", "stations", "relays")
+
 TYPES = {
     "state": ParameterType("", "The state at the epoch"),
-    "troposphere_wet": ParameterType("km", "Wet zenith delay at each station"),
-    "troposphere_dry": ParameterType("km", "Dry zenith delay at each station"),
-    "ionosphere_day": ParameterType("km", "Daytime zenith delay at 8.4 GHz at each station"),
-    "ionosphere_night": ParameterType("km", "Constant zenith delay at 8.4 GHz at each station"),
+    "troposphere_wet": ParameterType("km", "Wet zenith delay at each station", of=_STATIONS),
+    "troposphere_dry": ParameterType("km", "Dry zenith delay at each station", of=_STATIONS),
+    "ionosphere_day": ParameterType(
+        "km", "Daytime zenith delay at 8.4 GHz at each station", of=_STATIONS
+    ),
+    "ionosphere_night": ParameterType(
+        "km", "Constant zenith delay at 8.4 GHz at each station", of=_STATIONS
+    ),
     "ionosphere_scale": ParameterType("1", "A multiple of `truth.ionosphere`", needs="ionosphere"),
     "solar_plasma": ParameterType("1/km^3", "The solar wind's electron density at 1 au"),
-    "station_spin_radius": ParameterType("km", "Each station's distance from the spin axis"),
-    "station_longitude": ParameterType("km", "Each station's position eastward"),
-    "station_z": ParameterType("km", "Each station's position along the spin axis"),
+    "station_spin_radius": ParameterType(
+        "km", "Each station's distance from the spin axis", of=_STATIONS
+    ),
+    "station_longitude": ParameterType("km", "Each station's position eastward", of=_STATIONS),
+    "station_z": ParameterType("km", "Each station's position along the spin axis", of=_STATIONS),
     "earth_orientation": ParameterType(
         "rad", "Turns of the Earth about its own axes; z is UT1", EARTH_ROTATIONS
     ),
-    "range_bias": ParameterType("km", "A bias of each range set at each station"),
-    "doppler_bias": ParameterType("km/s", "A bias of each Doppler set at each station"),
-    "delta_dor_bias": ParameterType("km", "A bias of each delta-DOR set on each baseline"),
+    "range_bias": ParameterType("km", "A bias of each range set at each station", of=_LINKS),
+    "doppler_bias": ParameterType("km/s", "A bias of each Doppler set at each station", of=_LINKS),
+    "delta_dor_bias": ParameterType(
+        "km", "A bias of each delta-DOR set on each baseline", of=_LINKS
+    ),
     "oscillator_bias": ParameterType("km/s", "The error of the one-way oscillator at the epoch"),
     "oscillator_drift": ParameterType("km/s^2", "The drift of the one-way oscillator"),
-    "quasar_position": ParameterType("rad", "The quasar of each delta-DOR set", QUASAR_AXES),
-    "relay_state": ParameterType("", "Each relay's state at its epoch", RELAY_COMPONENTS),
+    "quasar_position": ParameterType(
+        "rad", "The quasar of each delta-DOR set", QUASAR_AXES, of=("sets",)
+    ),
+    "relay_state": ParameterType(
+        "", "Each relay's state at its epoch", RELAY_COMPONENTS, of=("relays",)
+    ),
     "radial_acceleration": ParameterType("km/s^2", "A push away from the Earth", force=True),
     "acceleration": ParameterType("km/s^2", "A push along the orbit's own axes", RTN, force=True),
     "radiation_pressure": ParameterType(
@@ -57,7 +72,11 @@ TYPES = {
     ),
     "drag": ParameterType("1", "A fraction of that force", force=True, needs="drag"),
     "manoeuvre": ParameterType(
-        "km/s", "Each manoeuvre, along its own axes", force=True, needs="manoeuvres"
+        "km/s",
+        "Each manoeuvre, along its own axes",
+        force=True,
+        of=("manoeuvres",),
+        needs="manoeuvres",
     ),
     "gm": ParameterType("km^3/s^2", "The GM of `body`, by default the central one", force=True),
     "ephemeris": ParameterType("km", "A fixed offset of `body` in its own axes", RTN, force=True),
@@ -103,7 +122,8 @@ class ParameterSection(Section):
     velocity_sigma: AmountsField = None
     """For a state: one value or three."""
     per: Annotated[str | float, PlainValidator(_per, json_schema_input_type=str)] = "arc"
-    """It takes a new value each `arc`, each `pass`, or after a duration from the data's start."""
+    """It takes a new value each `arc`, each `pass`, or after a duration from the data's start.
+    A pass's value holds until the next pass begins."""
     correlation_time: Duration = 0.0
     """Of those values; zero makes them independent."""
     type: Annotated[str, one_of(*TYPES, maneuver="manoeuvre")] | None = None

@@ -235,8 +235,9 @@ _FORMS: dict[str, type[Section]] = {
 
 def _form(tree: Any) -> str:
     """The form that knows most of the keys, so that a misspelt one gets the right suggestion."""
+    shared = _InFrame.model_fields.keys()
     known = {
-        key: sum(find(tree, field) is not None for field in section.model_fields)
+        key: sum(find(tree, field) is not None for field in section.model_fields.keys() - shared)
         for key, section in _FORMS.items()
     }
     best = max(known, key=known.__getitem__)
