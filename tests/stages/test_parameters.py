@@ -96,6 +96,7 @@ solution: {{method: fit}}
 
 def test_a_fit_recovers_offsets_of_the_state_and_of_parameters(run):
     results = run("""
+tracking: {vlbi: {noise: 1 m}}  # DOR rounds to 0.1 mm, which is itself 1% of the usual noise
 parameters: {radiation_pressure: {}, manoeuvre: {}, oscillator_bias: {}}
 truth:
   noise: false
