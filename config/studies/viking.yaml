@@ -44,6 +44,9 @@ tracking:
 parameters:                             # the state is estimated, with no a priori
   station_longitude: {role: consider, sigma: 3 m}
 
+solution:
+  data_span: 30 d
+
 mapping:
   arrival: {frame: b_plane, body: mars}
   epoch: {frame: spherical}

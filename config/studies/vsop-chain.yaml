@@ -64,13 +64,14 @@ mapping:
   one_day:                              # a day of tracking, so long after the data end
     <<: *link
     times: {start: data_end, duration: 1 d, interval: 120 s}
+    after: 6 d
   orbit:                                # the errors behind the loss
     frame: rtn
     times: {start: data_end, duration: 1 d, interval: 600 s}
     omit: [covariance, formal, shift]
 
 # ---------------------------------------------------------------------------------- what to vary
-# None of these solves the orbit again. The first value of each is the baseline.
+# None of these solves the orbit again.
 
 sweep:
   days:

@@ -64,7 +64,7 @@ def _plan(options: argparse.Namespace) -> None:
 def _init(options: argparse.Namespace) -> None:
     from odpipe.pipeline.shipped import write_config
 
-    print(f"Wrote {write_config(options.folder)}. In {options.folder}, try: odpipe run")
+    print(f'Wrote {write_config(options.folder)}. From the folder that holds it, try "odpipe run".')
 
 
 def _check(options: argparse.Namespace) -> int:

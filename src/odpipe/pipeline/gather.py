@@ -22,6 +22,7 @@ def axis_coordinates(axes: Sequence[Settings]) -> dict[str, xr.Variable]:
         if axis["kind"] == "date":
             values = values.astype("datetime64[ms]")
             attributes = {"long_name": axis["description"], "time_scale": axis["unit"]}
+        attributes["baseline"] = str(values[axis["baseline"]])
         coordinates[axis["name"]] = xr.Variable(axis["name"], values, attributes)
     return coordinates
 

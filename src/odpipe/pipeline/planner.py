@@ -129,7 +129,7 @@ class Plan:
 
         ledger.start_study()
         files = study.inputs.files.items()
-        keys = ("name", "coordinate", "kind", "unit", "description")
+        keys = ("name", "coordinate", "kind", "unit", "description", "baseline")
         return {
             "name": study.name,
             "title": study.fixed.title,

@@ -65,7 +65,7 @@ def _of_set(
         status[cells] = solution["status"].values[grid.row[cells]]
         for key in blanks if table else ():
             values[key][cells, : len(own)] = table[key].values[own]  # type: ignore[index]
-        for key in {*_DESCRIPTIONS, "used"} & set(map(str, solution)):
+        for key in filter(solution.__contains__, (*_DESCRIPTIONS, "used")):
             picked = solution[key].values[np.ix_(grid.row[cells], own)]
             values.setdefault(key, np.full(shape, np.nan))[cells, : len(own)] = picked
 
@@ -76,6 +76,12 @@ def _of_set(
         if key in values
     }
     used = values.get("used", np.zeros(shape)) == 1
+    for key in filter(values.__contains__, _DESCRIPTIONS):
+        with np.errstate(invalid="ignore"):  # a case that uses no sample has none
+            rms = np.sqrt(np.sum(values[key] ** 2, axis=1, where=used) / used.sum(axis=1))
+        description = f"RMS residual {_DESCRIPTIONS[key].partition(', ')[2]}"
+        variables[f"rms_{key}"] = grid.spread(rms, [], {"units": unit, "long_name": description})
+    variables["samples"] = grid.spread(used.sum(1), [], {"units": "1", "long_name": "samples used"})
     variables["used"] = grid.spread(
         used, ["sample"], {"units": "1", "long_name": "whether the solution used it"}
     )

@@ -40,15 +40,18 @@ class Group:
         return self.data["status"].size
 
     def first_solved(self) -> dict[str, int]:
+        """The case that the study describes outside its sweep, or else the first with an answer."""
         lead = self.data[self.chief[0]].notnull()
         known = lead.any([dim for dim in lead.dims if dim not in self.axes])
         solved = self.data["status"].values == ""
         solved = solved.astype(np.int8) + (solved & known.transpose(*self.axes).values)
-        places = np.unravel_index(np.argmax(solved), solved.shape)
-        return dict(zip(self.axes, map(int, places), strict=True))
+        places = tuple(_baseline(self.data[dim]) for dim in self.axes)
+        if solved[places] < solved.max():
+            places = tuple(map(int, np.unravel_index(np.argmax(solved), solved.shape)))
+        return dict(zip(self.axes, places, strict=True))
 
     def headline(self) -> dict[str, int]:
-        """The first case that has an answer, at the time when the chief quantity is largest."""
+        """That case, at the time when the chief quantity is largest."""
         places = self.first_solved()
         timed = (self.data[name] for name in self.chief if "time" in self.data[name].dims)
         if (lead := next(timed, None)) is not None:
@@ -70,6 +73,11 @@ class Group:
         return "; ".join(filter(None, (swept, when)))
 
 
+def _baseline(axis: xr.DataArray) -> int:
+    labels = [str(value) for value in axis.values]
+    return labels.index(wanted) if (wanted := axis.attrs.get("baseline")) in labels else 0
+
+
 def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
     """The kinds are `frame` for mappings, `model` for analytic entries, `difference` and
     `residuals`. A group of residuals is summed up case by case."""
@@ -89,8 +97,8 @@ def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
             totals = [key for key in largest if key in ("max_position", "max_velocity")]
             yield Group(name, data, (totals or largest)[:_MOST_CHIEF])
         elif "prefit" in data and "residuals" in kinds:
-            sums = _residual_sums(data)
-            yield Group(name, sums, [str(key) for key in sums if key != "status"])
+            sums = [key for key in ("rms_postfit", "rms_prefit", "samples") if key in data]
+            yield Group(name, data[[*sums, "status"]], sums)
 
 
 def dated(results: xr.DataTree, name: str) -> xr.Dataset:
@@ -102,19 +110,6 @@ def dated(results: xr.DataTree, name: str) -> xr.Dataset:
             gone = {dim: 0 for dim in dates.dims if dim not in data.dims}
             data["mapping_time"] = dates.isel(gone, drop=True)
     return data
-
-
-def _residual_sums(residuals: xr.Dataset) -> xr.Dataset:
-    """Over the samples that the solution used."""
-    sums, used = {}, residuals["used"].reset_coords(drop=True)
-    for name, when in (("postfit", "after the fit"), ("prefit", "on the nominal orbit")):
-        if name in residuals:
-            values = residuals[name].reset_coords(drop=True)
-            rms = (values.where(used) ** 2).mean("sample") ** 0.5
-            attributes = {"units": values.attrs["units"], "long_name": f"RMS residual {when}"}
-            sums[f"rms_{name}"] = rms.assign_attrs(attributes)
-    sums["samples"] = used.sum("sample").assign_attrs(units="1", long_name="samples used")
-    return xr.Dataset({**sums, "status": residuals["status"].reset_coords(drop=True)})
 
 
 def sweep_of(results: xr.DataTree) -> dict[str, xr.DataArray]:

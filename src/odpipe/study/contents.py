@@ -67,8 +67,9 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
 
         names = {f"residuals/{name}" for name in study.names("tracking") if contents.has_residuals}
         unknown = dict.fromkeys([*names, *study.fixed.analyses])
-        catalog = Catalog({axis.name: axis for axis in study.axes}, variables | unknown)
-        axes = {name: contents.groups[name].dimensions for name in floors}
+        swept = {name: group.dimensions for name, group in contents.groups.items()}
+        catalog = Catalog({axis.name: axis for axis in study.axes}, variables | unknown, swept)
+        axes = {name: swept[name] for name in floors}
         for name, section in study.fixed.analyses.items():
             analysis = resolve_analysis(name, section, catalog, axes, all_fits)
             contents.analyses.append(analysis)

@@ -77,7 +77,7 @@ class Study:
             unswept = {k: v for k, v in tree.items() if normal(k) not in SWEPT_SECTIONS}
             self.fixed: StudySection = validate(StudySection, unswept, (), inputs)
             self.name = _folder_name(self.fixed.name or file.stem)
-            self.axes = [build_axis(name, axis) for name, axis in self.fixed.sweep.items()]
+            self.axes = [build_axis(name, axis, tree) for name, axis in self.fixed.sweep.items()]
             _require_apart(self.axes)
 
     def resolved(self) -> str:

@@ -1,7 +1,8 @@
 """The axes of a sweep: what each sets, and the coordinate that it gives the results."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError, suggest
 from odpipe.formats.dates import parse_date
 from odpipe.study import limits, units
-from odpipe.study.document import Refusal, Text, normal
+from odpipe.study.document import Refusal, Text, get, normal
 from odpipe.study.sections.sweep import AxisSection
 
 SWEPT_SECTIONS = (
@@ -34,6 +35,7 @@ class Axis:
     kind: Literal["number", "date", "text"]
     unit: str = ""  # of a number as typed, or the time scale of a date
     description: str = ""
+    baseline: int = 0  # the position that leaves the study as it is written, if any does
 
     def sets(self, *path: str) -> bool:
         """Whether it changes anything at or under a path of keys."""
@@ -68,7 +70,7 @@ class Axis:
         return found[0]
 
 
-def build_axis(name: str, section: AxisSection) -> Axis:
+def build_axis(name: str, section: AxisSection, tree: Any) -> Axis:
     try:
         if normal(name) in RESERVED:
             raise Refusal((), f'the results use the name "{name}" themselves; choose another')
@@ -77,7 +79,15 @@ def build_axis(name: str, section: AxisSection) -> Axis:
             raise Refusal((), "a value is repeated on this axis; keep one")
     except InputError as error:
         raise Refusal(("sweep", name, *getattr(error, "path", ())), str(error)) from None
-    return axis
+    return replace(axis, baseline=_baseline(axis, tree))
+
+
+def _baseline(axis: Axis, tree: Any) -> int:
+    if [] in axis.overrides:
+        return axis.overrides.index([])
+    with suppress(InputError):
+        return axis.position(_as_label(get(tree, *axis.overrides[0][0][0])))
+    return 0
 
 
 def _of_cases(name: str, section: AxisSection) -> Axis:

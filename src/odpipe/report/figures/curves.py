@@ -76,7 +76,7 @@ def _abscissa(array: xr.DataArray, dim: str) -> xr.DataArray:
 
 def _are_amounts(names: list[str]) -> bool:
     """As are cases named `90 deg`, `46 deg` and `20 deg`."""
-    parts = [re.fullmatch(r"-?[\d.]+(\D*)", name) for name in names]
+    parts = [re.fullmatch(r"-?[\d.]+(\D*)", str(name)) for name in names]
     return all(parts) and len({part[1] for part in parts if part}) == 1
 
 

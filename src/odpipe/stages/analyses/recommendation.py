@@ -61,5 +61,8 @@ def run(settings: Settings, mapping: xr.Dataset) -> xr.Dataset:
                 floor.min(choices), unit, f"{what}, 1-sigma with everything estimated"
             ),
         }
-    attributes = {f"compared_{dim}": value for dim, value in settings["compare"].items()}
+    attributes = {
+        f"compared_{dim}": str(value) if isinstance(value, bool) else value  # NetCDF has no boolean
+        for dim, value in compare.items()
+    }
     return xr.Dataset(results, attrs=attributes)

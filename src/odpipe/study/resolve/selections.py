@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from odpipe.errors import InputError
@@ -29,7 +29,8 @@ class Catalog:
     """What the results will hold: each group's variables with their units, where known by now."""
 
     axes: Mapping[str, Axis]
-    groups: Mapping[str, Mapping[str, str] | None] = field(default_factory=dict)
+    groups: Mapping[str, Mapping[str, str] | None]
+    swept: Mapping[str, Sequence[str]]  # each group's axes, where known
 
     def quantity(self, typed: str, path: KeyPath) -> tuple[Settings, str | None]:
         """The group and variable, and the variable's unit if it is known."""
@@ -181,6 +182,11 @@ def resolve_figure(name: str, section: FigureSection, catalog: Catalog) -> Setti
         key: (typed := getattr(section, key)) and catalog.dimension(typed, (*path, key))
         for key in ("x", "y", "lines")
     }
+    shown = {one["group"] for own in (panels, *(c["quantities"] for c in curves)) for one in own}
+    free = {axis for group in shown for axis in catalog.swept.get(group, catalog.axes)}
+    for key, dimension in dimensions.items():
+        if dimension in catalog.axes and dimension not in free:
+            raise Refusal((*path, key), f"nothing shown varies along {dimension}; choose another")
     return {
         **{key: getattr(section, key) for key in ("kind", "title", "caption", "labels", "log")},
         **dimensions,
