@@ -168,7 +168,7 @@ def resolve_figure(name: str, section: FigureSection, catalog: Catalog) -> Setti
         return [catalog.quantity(one, (*where, "quantities", k))[0] for k, one in enumerate(typed)]
 
     panels = quantities(section.quantities, path)
-    curves = []
+    curves: list[Settings] = []
     for label, curve in section.curves.items():
         where = (*path, "curves", label)
         own = quantities(curve.quantities, where) or panels
