@@ -192,3 +192,12 @@ def test_an_installed_model_is_used_and_its_faults_are_reported(solve, package):
 def test_an_impossible_ionosphere_is_refused_by_its_key(solve, model, complaint):
     with pytest.raises(InputError, match=f"truth.ionosphere.{complaint}"):
         solve(RELAYED, f"truth: {{ionosphere: {model}}}")
+
+
+def test_an_estimated_scale_finds_what_the_correction_leaves_and_has_no_error(solve):
+    changes = """parameters: {ionosphere_scale: {role: estimate}}
+solution: {ionosphere_correction: 0.7}
+mapping: {found: {frame: parameters}}"""
+    found = solve(RELAYED, SPARSE + TRUTH + changes)["found"]
+    assert found["correction_ionosphere_scale"].item() == pytest.approx(0.3, abs=1e-3)
+    assert found["error_ionosphere_scale"].item() == pytest.approx(0.0, abs=1e-3)

@@ -12,7 +12,6 @@ from odpipe.formats.ephemeris import Ephemeris, Table, center_named, in_icrf, st
 from odpipe.formats.text import number, shown
 
 _UNITS = {"KM-S": (1.0, 1.0), "KM-D": (1.0, DAY), "AU-D": (ASTRONOMICAL_UNIT, DAY)}
-_COLUMNS = ["X", "Y", "Z", "VX", "VY", "VZ"]
 _DATE = re.compile(r"\d{4}-[A-Za-z]{3}-\d\d \d\d:\d\d(?::\d\d(?:\.\d+)?)?")
 _RECORD = re.compile(r"\s*(\d{7}\.\d+|(?:A\.D\. )?\d{4}-[A-Za-z]{3}-)")
 _VALUE = re.compile(r"(?<![\d.])[+-]?\d\.\d+E[+-]\d\d(?!\d)", re.IGNORECASE)

@@ -1,5 +1,6 @@
 """`truth.ionosphere`."""
 
+from abc import abstractmethod
 from itertools import pairwise
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -29,9 +30,9 @@ class IonosphereSection(Section):
     scale: Fraction = 1.0
     """A factor on the whole of it."""
 
+    @abstractmethod
     def options(self) -> dict[str, Any]:
         """The arguments of the model's function."""
-        raise NotImplementedError
 
 
 class PyiriSection(IonosphereSection):
