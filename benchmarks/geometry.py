@@ -33,13 +33,14 @@ def measure() -> Iterator[Row]:
         return data, mapping.run(mapped.family.settings, wanted.variants.values, answer, path)
 
     data, results = ours()
+    own = best_time(ours)  # before Java starts, whose compiler threads would share the cores
     state = np.array(inputs["trajectory"].family.settings["state"])
     with tempfile.TemporaryDirectory() as folder:
         theirs = _orekit(state, data["time"].values, Path(folder))
         apart = abs(
             np.trace(theirs()[:3, :3]) ** 0.5 / 1000 / results["formal_position"].item() - 1
         )
-        own, peer = best_time(ours), best_time(theirs, repeats=3)
+        peer = best_time(theirs, repeats=3)
     yield Row(
         f"a new 10-day Doppler geometry of {data.sizes['sample']:,} samples, state to covariance",
         f"Orekit, whose sigma is within {apart:.1%} of ours",

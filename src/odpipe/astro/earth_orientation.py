@@ -96,15 +96,20 @@ def fixed_point_table(position: FloatArray, velocity: FloatArray, at: Epoch) -> 
     return Tabulated(terms, days=2)
 
 
-def fixed_point_state(table: Tabulated, timeline: Timeline, times: FloatArray) -> FloatArray:
-    """Celestial position and velocity [time, 6] of a point on the Earth."""
+def fixed_point_position(table: Tabulated, timeline: Timeline, times: FloatArray) -> FloatArray:
+    """Celestial position [time, 3] of a point on the Earth."""
     tt = timeline.tt(times)
     angle = _spin_angle(*tt)
+    a, b, c = np.ascontiguousarray(table(*tt).T).reshape(3, 3, -1)
+    return (a * np.cos(angle) + b * np.sin(angle) + c).T
+
+
+def fixed_point_state(table: Tabulated, timeline: Timeline, times: FloatArray) -> FloatArray:
+    """The same with the velocity [time, 6]."""
+    tt = timeline.tt(times)
+    angle, spin = _spin_angle(*tt), EARTH_ROTATION_RATE
     cosine, sine = np.cos(angle), np.sin(angle)
-    (a, b, c), (a_rate, b_rate, c_rate) = (
-        np.ascontiguousarray(rows.T).reshape(3, 3, -1) for rows in table.with_rate(*tt)
-    )
-    spin = EARTH_ROTATION_RATE
+    a, b, c, a_rate, b_rate, c_rate = np.ascontiguousarray(table.with_rate(*tt).T).reshape(6, 3, -1)
     velocity = (a_rate + spin * b) * cosine + (b_rate - spin * a) * sine + c_rate
     return np.vstack([a * cosine + b * sine + c, velocity]).T
 

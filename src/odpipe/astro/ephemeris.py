@@ -92,7 +92,7 @@ def body_state(body: str, center: str, timeline: Timeline, times: FloatArray) ->
     """Position and velocity [time, 6] of a body from a centre."""
     if body == center:
         return np.zeros((len(times), 6))
-    return np.hstack(_table(body, center).with_rate(*timeline.tdb(times)))
+    return _table(body, center).with_rate(*timeline.tdb(times))
 
 
 @cache

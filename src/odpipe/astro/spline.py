@@ -21,12 +21,11 @@ def interpolate_nodes(values: FloatArray) -> FloatArray:
     return coefficients
 
 
-def _powers(x: FloatArray, derivative: bool) -> FloatArray:
-    powers = np.ones((TERMS, len(x)))
+def _powers(x: FloatArray) -> FloatArray:
+    powers = np.empty((TERMS, len(x)))
+    powers[0] = 1.0
     for power in range(1, TERMS):
         np.multiply(powers[power - 1], x, out=powers[power])
-    if derivative:
-        powers = np.roll(powers, 1, axis=0) * np.arange(TERMS)[:, None]
     return powers.T
 
 
@@ -61,7 +60,7 @@ class Spline:
         piece = np.searchsorted(self.breaks[1:-1], times, side="right")
         start, stop = self.breaks[piece], self.breaks[piece + 1]
         x = 2 * (times - start) / (stop - start) - 1
-        return _evaluate(self.coefficients, piece, _powers(x, derivative=False))
+        return _evaluate(self.coefficients, piece, _powers(x))
 
 
 class Tabulated:
@@ -81,25 +80,29 @@ class Tabulated:
     def __call__(self, origin: int, seconds: FloatArray) -> FloatArray:
         """Rows at `origin + seconds` after J2000."""
         coefficients, piece, x = self._locate(origin, seconds)
-        return _evaluate(coefficients, piece, _powers(x, derivative=False))
+        return _evaluate(coefficients, piece, _powers(x))
 
-    def with_rate(self, origin: int, seconds: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def with_rate(self, origin: int, seconds: FloatArray) -> FloatArray:
+        """The same rows, each followed by its rate."""
         coefficients, piece, x = self._locate(origin, seconds)
-        rate_powers = _powers(x, derivative=True) * (2 / (self._days * DAY))
-        return (
-            _evaluate(coefficients, piece, _powers(x, derivative=False)),
-            _evaluate(coefficients, piece, rate_powers),
+        rates = np.zeros_like(coefficients)
+        rates[:, :-1] = (
+            coefficients[:, 1:] * np.arange(1, TERMS)[:, None] * (2 / (self._days * DAY))
         )
+        return _evaluate(np.concatenate([coefficients, rates], axis=2), piece, _powers(x))
 
     def _locate(self, origin: int, seconds: FloatArray) -> tuple[FloatArray, IntArray, FloatArray]:
         length = self._days * DAY
         since_midnight = origin + DAY / 2
         number = np.floor((since_midnight + seconds) / length)
         x = 2 * ((since_midnight - number * length) + seconds) / length - 1
-        block, within = np.divmod(number.astype(np.int64), self._BLOCK)
+        # Times come in long runs within one piece, so only the start of each run is looked up.
+        starts = np.flatnonzero(np.diff(number, prepend=np.nan))
+        block, within = np.divmod(number[starts].astype(np.int64), self._BLOCK)
         needed = np.unique(block) if len(block) else np.array([0])
         coefficients = np.concatenate([self._block(int(index)) for index in needed])
-        return coefficients, np.searchsorted(needed, block) * self._BLOCK + within, x
+        piece = np.searchsorted(needed, block) * self._BLOCK + within
+        return coefficients, np.repeat(piece, np.diff(starts, append=len(x))), x
 
     def _block(self, index: int) -> FloatArray:
         if index not in self._blocks:

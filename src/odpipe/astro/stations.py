@@ -8,7 +8,11 @@ import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.constants import EARTH_FLATTENING, EARTH_RADIUS
-from odpipe.astro.earth_orientation import fixed_point_state, fixed_point_table
+from odpipe.astro.earth_orientation import (
+    fixed_point_position,
+    fixed_point_state,
+    fixed_point_table,
+)
 from odpipe.astro.spline import Tabulated
 from odpipe.astro.time import Epoch, Timeline
 
@@ -50,7 +54,7 @@ class Station:
         return self._direction(3, timeline, times)
 
     def _direction(self, index: int, timeline: Timeline, times: FloatArray) -> FloatArray:
-        return fixed_point_state(self._direction_tables[index], timeline, times)[:, :3]
+        return fixed_point_position(self._direction_tables[index], timeline, times)
 
     @cached_property
     def _table(self) -> Tabulated:
