@@ -49,7 +49,9 @@ parameters:
 
 solution:
   elevation_cutoff: 6 deg
-  weights: {doppler: {elevation_sigma: 0.01 mm/s, exponent: 2}}
+  weights:
+    doppler: {sigma: 0.032 mm/s, elevation_sigma: 0.01 mm/s, exponent: 2}
+    range: {sigma: 10 m}
 
 mapping:
   sky: {frame: plane_of_sky, times: [epoch + 5 d]}

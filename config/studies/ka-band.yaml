@@ -77,6 +77,7 @@ expect:
 figures:
   bands:
     title: Errors by band, toward conjunction
+    caption: At 20 deg from the Sun the declination is also near zero, which Doppler suffers from.
     quantities: [sky/sigma_los_position, sky/sigma_sky_position, sky/sigma_los_velocity, sky/sigma_sky_velocity]
     x: sun_angle
     lines: band

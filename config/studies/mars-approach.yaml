@@ -53,6 +53,7 @@ parameters:
 
 solution:
   elevation_cutoff: 10 deg
+  data_span: 40 d                       # so the cutoff is five days out
 
 mapping:
   arrival: {frame: b_plane, body: mars}
@@ -63,7 +64,7 @@ sweep:
       Doppler, range and delta-DOR: {}
       Doppler and range: {solution.weights.delta_dor.use: false}
   span:
-    label: data, of the 45 days to arrival
+    label: data so far
     set: solution.data_span
     values: [10 d, 15 d, 20 d, 25 d, 30 d, 35 d, 40 d, 42 d, 44 d, 44.75 d]
   arrival_date:
@@ -94,6 +95,7 @@ expect:
 figures:
   cutoff:
     title: B-plane errors against the data cutoff
+    caption: Arrival is on day 45. Only on the last day does Mars's pull show in the Doppler.
     quantities: [arrival/sigma_b_major, arrival/sigma_b_minor, arrival/sigma_time_of_flight]
     x: span
     lines: data
