@@ -174,7 +174,7 @@ def _row(study: Path, cells: list[Check], reasons: dict[str, int]) -> str:
 
 
 def _limit(cell: Check) -> str:
-    signs = {"value": "", "below": "&lt;", "above": "&gt;"}
+    signs = {"value": "", "below": "≤", "above": "≥"}
     return " ".join(f"{signs[key]}{cell.limits[key]:.5g}" for key in signs if key in cell.limits)
 
 

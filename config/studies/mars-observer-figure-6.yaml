@@ -23,7 +23,9 @@ analyses: null
 expect:
   - label: Ulvestad, figure 6, plane-of-sky velocity is best with the least deweighting
     quantity: sky/sigma_sky_velocity
-    where: {calibration: media doubled}
+    where:
+      calibration: media doubled
+      sigma_e: [0.02 mm/s, 0.03 mm/s, 0.05 mm/s, 0.07 mm/s, 0.1 mm/s]
     divided_by: {where: {sigma_e: 0.01 mm/s}}
     above: 1
 

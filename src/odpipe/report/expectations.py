@@ -34,9 +34,8 @@ class Check:
         if "value" in limits:
             spread = f" ± {limits['tolerance']:.3g}" if "tolerance" in limits else ""
             return f"{limits['value']:.6g}{spread} {self.unit}".strip()
-        words = " and ".join(
-            f"{key} {limits[key]:.6g}" for key in ("above", "below") if key in limits
-        )
+        bounds = {"above": "at least", "below": "at most"}
+        words = " and ".join(f"{bounds[key]} {limits[key]:.6g}" for key in bounds if key in limits)
         return f"{words} {self.unit}".strip()
 
     def __str__(self) -> str:
