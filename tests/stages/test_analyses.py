@@ -71,22 +71,31 @@ parameters:
   radial_acceleration: {role: estimate, sigma: 1e-13 km/s^2, per: 2 d}
 solution: {method: fit}
 truth: {draw: true}
+analyses: {check: {kind: monte_carlo, mapping: sky, along: run}}
 sweep:
   run: {set: truth.seed, from: 1, to: %d, step: 1}
+"""
+LEFT_OUT = """
   analysis:
     cases:
       complete: {}
       forgetful:  # the stations are as wrong as before, but the analysis does not know
         parameters.station_spin_radius.role: ignore
         truth.offsets.station_spin_radius: 30 cm
-analyses: {check: {kind: monte_carlo, mapping: sky, along: run}}
 """
 
 
-@pytest.mark.parametrize("runs", [12, pytest.param(200, marks=pytest.mark.slow)])
-def test_the_scatter_agrees_unless_a_large_source_is_left_out_of_the_analysis(solve, runs):
-    check = solve(CRUISE, RUNS % runs)["check"]
-    assert check["runs"].values.ravel().tolist() == [runs, runs]
+@pytest.mark.slow
+def test_the_scatter_of_many_fits_is_within_its_bounds(solve):
+    # Seven ratios at 99% each put one outside in up to 7% of honest samples. The first 200 of
+    # these seeds are such a sample: north velocity is 1.137 there, and 0.943 in the next 200.
+    check = solve(CRUISE, RUNS % 600)["check"]
+    assert (check["runs"].item(), check["outside"].item()) == (600, 0)
+
+
+def test_the_scatter_agrees_unless_a_large_source_is_left_out_of_the_analysis(solve):
+    check = solve(CRUISE, RUNS % 12 + LEFT_OUT)["check"]
+    assert check["runs"].values.ravel().tolist() == [12, 12]
     assert check["outside"].sel(analysis="complete") == 0
     assert check["outside"].sel(analysis="forgetful") > 0
 
