@@ -10,7 +10,7 @@ from odpipe.formats.dates import parse_date
 from odpipe.formats.plain import Settings
 from odpipe.pipeline.versions import libraries_of
 from odpipe.study import units
-from odpipe.study.document import normal, parse
+from odpipe.study.document import listed, normal, parse
 
 _CHAIN = ("trajectory", "simulation", "solution", "mapping")
 # The rules that a section can give work to. Later dates need a longer trajectory.
@@ -60,7 +60,7 @@ class Changes:
             if rule in self._reach(path):
                 found.append(f"{path}: {change}")
         for name in changed_entries(old["inputs"], new["inputs"]):
-            paths = [path for path, value in self._after.items() if name in _listed(value)]
+            paths = [path for path, value in self._after.items() if name in listed(value)]
             if name in old["inputs"] and any(rule in self._reach(path) for path in paths):
                 found.append(f"the contents of {name}")
         stages = list(_CHAIN[: _CHAIN.index(rule) + 1] if rule in _CHAIN else [rule])
@@ -105,12 +105,8 @@ class Changes:
             sections = [k for k in range(4, len(keys)) if keys[k] in _REACH]
             return [".".join(keys[sections[0] :])] if sections else list(_REACH)
         own = ".".join([*keys[:2], "set"])
-        paths = [*_listed(self._before.get(own)), *_listed(self._after.get(own))]
+        paths = [*listed(self._before.get(own)), *listed(self._after.get(own))]
         return [] if keys[2:] == ["label"] else [normal(one) for one in paths if one]
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
 
 
 def _leaves(tree: Any, path: str) -> Iterator[tuple[str, Any]]:

@@ -48,6 +48,11 @@ class Refusal(InputError):
         self.path = path
 
 
+def listed(value: Any) -> list[Any]:
+    """One value may stand for a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
 def normal(key: object) -> str:
     """A key or a choice with its letter case, spaces and hyphens made not to count."""
     return re.sub(r"[\s_-]+", "_", str(key).strip()).casefold()
@@ -212,7 +217,7 @@ class _Builder:
                 raise InputError(f"{self._file}:{line}: a key must be text; put it in quotes")
             value = self._value(next(self._events), (*path, key))
             if key == "<<" and not event.style:
-                merged += value if isinstance(value, list) else [value]
+                merged += listed(value)
             elif (first := seen.setdefault(key.casefold(), key)) is not key:
                 raise InputError(
                     f"{key.origin}: {'.'.join(filter(None, (*path, key)))}: this key is repeated "

@@ -9,7 +9,7 @@ from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
 from odpipe.formats.plain import Settings
 from odpipe.study import units
-from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.document import KeyPath, Refusal, listed
 from odpipe.study.sections.analyses import (
     AnalysisSection,
     DifferenceSection,
@@ -61,16 +61,12 @@ class Catalog:
         chosen = {}
         for name, typed in given.items():
             where, dimension = (*path, name), self.dimension(name, (*path, name))
-            values = [self.coordinate(dimension, one, where) for one in _listed(typed)]
+            values = [self.coordinate(dimension, one, where) for one in listed(typed)]
             chosen[dimension] = values if isinstance(typed, list) else values[0]
         return chosen
 
     def reductions(self, given: Mapping[str, str], path: KeyPath) -> list[tuple[str, str]]:
         return [(self.dimension(name, (*path, name)), how) for name, how in given.items()]
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
 
 
 def resolve_expectation(section: ExpectationSection, number: int, catalog: Catalog) -> Settings:

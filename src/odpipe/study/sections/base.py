@@ -26,7 +26,7 @@ from odpipe.astro.time import Epoch
 from odpipe.errors import InputError, suggest
 from odpipe.formats.dates import parse_date
 from odpipe.study import units
-from odpipe.study.document import KeyPath, Refusal, Text, find, normal
+from odpipe.study.document import KeyPath, Refusal, Text, find, listed, normal
 from odpipe.study.inputs import InputFile, Inputs
 
 T = TypeVar("T")
@@ -243,10 +243,6 @@ def _file(value: Any, info: ValidationInfo) -> InputFile:
     return info.context.read(_text(value))
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
 def _plain(check: Callable[..., Any], kind: Any = str) -> PlainValidator:
     return PlainValidator(check, json_schema_input_type=kind)
 
@@ -277,6 +273,6 @@ Word: TypeAlias = Annotated[str, _plain(lambda text: normal(_text(text)))]
 Located: TypeAlias = Annotated[Text, _plain(_text, str | float)]
 File: TypeAlias = Annotated[InputFile, _plain(_file, _described("file"))]
 OneOrMore: TypeAlias = Annotated[
-    list[T], BeforeValidator(_listed), Field(json_schema_extra={"x-one-or-more": True})
+    list[T], BeforeValidator(listed), Field(json_schema_extra={"x-one-or-more": True})
 ]
 Vector: TypeAlias = Annotated[list[T], Field(min_length=3, max_length=3)]
