@@ -1,6 +1,6 @@
 # `snakemake --cores all [--configfile STUDY]` does the same as `odpipe run [STUDY]`.
 
-from odpipe.pipeline import workflow as odpipe
+from odpipe.pipeline.running import workflow as odpipe
 
 RUN = odpipe.Run(workflow, config)
 

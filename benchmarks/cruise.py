@@ -3,7 +3,11 @@
 import tempfile
 from pathlib import Path
 
-from odpipe.pipeline.planner import prepare
+from odpipe.pipeline.planning.planner import prepare
+from odpipe.stages.simulation import stage as simulation
+from odpipe.stages.solution.data import Data
+from odpipe.stages.trajectory import stage as trajectory
+from odpipe.study.cases import Family
 from odpipe.study.contents import Contents
 
 STUDY = """
@@ -31,3 +35,9 @@ def planned(changes: str = "") -> Contents:
         Path(folder, "base.yaml").write_text(STUDY)
         Path(folder, "study.yaml").write_text(f"extends: base.yaml\n{changes}")
         return prepare([Path(folder, "study.yaml")])[0].contents
+
+
+def simulated(solutions: Family) -> Data:
+    """The first two stages, for a family of solutions."""
+    path = trajectory.run(solutions.inputs.trajectory.family.task.spec)
+    return Data(simulation.run(solutions.inputs.simulation.family.task.spec, path, {}), path, {})

@@ -10,39 +10,40 @@ import erfa
 import numpy as np
 import xarray as xr
 
-from benchmarks.cruise import planned
+from benchmarks.cruise import planned, simulated
 from benchmarks.harness import Row, best_time
+from odpipe.astro.bodies import BODIES
 from odpipe.astro.dsn import ANTENNAS
-from odpipe.astro.ephemeris import BODIES
 from odpipe.astro.stations import to_geodetic
-from odpipe.stages import mapping, simulation, solution, trajectory
+from odpipe.stages.mapping import stage as mapping
+from odpipe.stages.solution import stage as solution
+from odpipe.stages.solution.data import Data
 
 _NOISE = 1e-4  # m/s
 
 
 def measure() -> Iterator[Row]:
-    wanted = planned().groups["epoch"].wanted
+    wanted = planned().groups["epoch"]
     mapped = wanted.cases.values[0]
     solved = mapped.source
-    inputs = solved.family.inputs
 
-    def ours() -> tuple[xr.Dataset, xr.Dataset]:
-        path = trajectory.run(inputs["trajectory"].family.settings)
-        data = simulation.run(inputs["simulation"].family.settings, path, {})
-        answer = solution.run(solved.family.settings, [solved.settings], data, path, {})
-        return data, mapping.run(mapped.family.settings, wanted.variants.values, answer, path)
+    def ours() -> tuple[Data, xr.Dataset]:
+        data = simulated(solved.family)
+        answer = solution.run(solved.family.task.spec, [solved.own], data)
+        spec, variants = mapped.family.task.spec, wanted.variants.values
+        return data, mapping.run(spec, variants, answer, data.trajectory).to_dataset()
 
     data, results = ours()
     own = best_time(ours)  # before Java starts, whose compiler threads would share the cores
-    state = np.array(inputs["trajectory"].family.settings["state"])
+    state = np.array(data.trajectory.spec.state)
     with tempfile.TemporaryDirectory() as folder:
-        theirs = _orekit(state, data["time"].values, Path(folder))
+        theirs = _orekit(state, data.rows.samples.times, Path(folder))
         apart = abs(
             np.trace(theirs()[:3, :3]) ** 0.5 / 1000 / results["formal_position"].item() - 1
         )
         peer = best_time(theirs, repeats=3)
     yield Row(
-        f"a new 10-day Doppler geometry of {data.sizes['sample']:,} samples, state to covariance",
+        f"a new 10-day Doppler geometry of {len(data.rows.noise):,} samples, state to covariance",
         f"Orekit, whose sigma is within {apart:.1%} of ours",
         f"{own:.3f} s against {peer:.2f} s",
         f"{peer / own:.0f} times faster",

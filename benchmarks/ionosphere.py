@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmarks.harness import Row, timed_command
 from odpipe.measurements.ionosphere import iri
-from odpipe.pipeline.planner import Plan, prepare
-from odpipe.pipeline.tasks import Worker
+from odpipe.pipeline.planning.planner import Plan, prepare
+from odpipe.pipeline.worker import Worker
 
 WEEK = Path(__file__).parents[1] / "config" / "studies" / "topex-week.yaml"
 ONE_FIT = f"""
@@ -36,7 +36,7 @@ def stage_time(study: Path) -> float:
     iri._month.cache_clear()
     iri._day.cache_clear()
     start = time.perf_counter()
-    for task in (task["name"] for job in plan.jobs for task in job.spec["tasks"]):
+    for task in (task for job in plan.jobs for task, _ in job.spec.tasks):
         if not task.startswith("publish/"):
             worker.run(task)
     return time.perf_counter() - start

@@ -4,9 +4,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.cruise import STUDY, planned
+from benchmarks.cruise import STUDY, planned, simulated
 from benchmarks.harness import Row, best_time, timed_command
-from odpipe.stages import mapping, simulation, solution, trajectory
+from odpipe.stages.mapping import stage as mapping
+from odpipe.stages.solution import stage as solution
 
 CHANGES = """
 tracking:
@@ -33,15 +34,16 @@ def measure() -> Iterator[Row]:
 
 
 def _filter_time(days: int) -> float:
-    wanted = planned(CHANGES % days).groups["epoch"].wanted
+    wanted = planned(CHANGES % days).groups["epoch"]
     mapped = wanted.cases.values[0]
     family = mapped.source.family
-    path = trajectory.run(family.inputs["trajectory"].family.settings)
-    data = simulation.run(family.inputs["simulation"].family.settings, path, {})
+    data = simulated(family)
 
     def work() -> None:
-        answer = solution.run(family.settings, [mapped.source.settings], data, path, {})
-        results = mapping.run(mapped.family.settings, wanted.variants.values, answer, path)
-        assert not results["status"].item(), results["status"].item()
+        answer = solution.run(family.task.spec, [mapped.source.own], data)
+        results = mapping.run(
+            mapped.family.task.spec, wanted.variants.values, answer, data.trajectory
+        )
+        assert not any(results.reasons), results.reasons
 
     return best_time(work, repeats=3)

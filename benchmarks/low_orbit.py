@@ -10,10 +10,14 @@ import astropy_iers_data
 import numpy as np
 
 from benchmarks.harness import Row, best_time
+from odpipe.astro.bodies import EARTH, MOON, SUN
 from odpipe.astro.constants import DAY
+from odpipe.dynamics.forces.harmonics import Harmonics
+from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
 from odpipe.formats.dates import parse_date
 from odpipe.formats.icgem import BUILT_IN, read_icgem
-from odpipe.stages.trajectory import propagate
+from odpipe.specs.trajectory import TrajectorySpec
+from odpipe.stages.trajectory.flight import fly
 
 STATE = np.array([7714.0, 0.0, 0.0, 0.0, 2.9238, 6.5669])
 TIMES = np.linspace(0, 7 * DAY, 10_000)
@@ -25,21 +29,10 @@ Propagator = Callable[[float], tuple[np.ndarray, np.ndarray]]
 
 
 def ours(tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-    cosines, sines = FIELD.static
-    forces = {"gm": FIELD.gm, "third_bodies": ["moon", "sun"], "relativity": False}
-    forces["gravity"] = {"radius": FIELD.radius, "cosines": cosines, "sines": sines}
-    trajectory = propagate(
-        {
-            "epoch": parse_date("2003-03-01T00:00:00 TT")[0],
-            "central_body": "earth",
-            "state": STATE,
-            "span": [0.0, TIMES[-1]],
-            "forces": {**forces, "radial_acceleration": 0.0},
-            "manoeuvres": [],
-            "parameters": [],
-            "tolerance": tolerance,
-        }
-    )
+    field = Harmonics(FIELD.gm, FIELD.radius, *FIELD.static)
+    forces = ThirdBody(MOON), ThirdBody(SUN), field, CentralBody(EARTH, FIELD.gm)
+    epoch, span = parse_date("2003-03-01T00:00:00 TT")[0], (0.0, TIMES[-1])
+    trajectory = fly(TrajectorySpec(epoch, EARTH, forces, (), tolerance, tuple(STATE), span=span))
     return trajectory.states(TIMES), trajectory.partials(TIMES)
 
 

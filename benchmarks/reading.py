@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.harness import Row
 from odpipe.formats.ccsds_writer import Segment, message
-from odpipe.pipeline.planner import prepare
+from odpipe.pipeline.planning.planner import prepare
 
 _GROWTH = 8
 _MARS = "trajectory: {ephemeris: mars}\n"

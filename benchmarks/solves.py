@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.cruise import planned
+from benchmarks.cruise import planned, simulated
 from benchmarks.harness import Row, best_time
-from odpipe.stages import simulation, solution, trajectory
+from odpipe.stages.solution import stage as solution
 
 SWEEP = """
 sweep:
@@ -16,23 +16,24 @@ sweep:
 
 
 def measure() -> Iterator[Row]:
-    cases = planned(SWEEP).solutions.wanted.cases.values
-    family, settings = cases[0].family, [case.settings for case in cases]
-    path = trajectory.run(family.inputs["trajectory"].family.settings)
-    data = simulation.run(family.inputs["simulation"].family.settings, path, {})
-    partials, elevation = np.ascontiguousarray(data["partials"].values.T), data["elevation"].values
-    noise, sine = data["noise"].values[0], np.sin(elevation)
+    cases = planned(SWEEP).solutions.cases.values
+    family, settings = cases[0].family, [case.own for case in cases]
+    data = simulated(family)
+    partials, elevation = np.column_stack(list(data.rows.partials.values())), data.rows.elevation
+    noise, sine = data.rows.noise[0], np.sin(elevation)
 
     def ours() -> np.ndarray:
-        return solution.run(family.settings, settings, data, path, {})["noise_covariance"].values
+        return (
+            solution.run(family.task.spec, settings, data).to_dataset()["noise_covariance"].values
+        )
 
     def bare() -> np.ndarray:
         """The same matrices, with no checks, no labels and no other kind of problem."""
         covariances = []
         for case in settings:
-            rule = case["weights"]["doppler"]
-            kept = elevation >= rule["elevation_cutoff"]
-            sigma = np.sqrt(noise**2 + (rule["elevation_sigma"] / sine[kept] ** 2) ** 2)
+            rule = case.weights["doppler"]
+            kept = elevation >= rule.elevation_cutoff
+            sigma = np.sqrt(noise**2 + (rule.elevation_sigma / sine[kept] ** 2) ** 2)
             weighted = partials[kept] / sigma[:, None]
             q, r = np.linalg.qr(weighted[:, :6])
             gain = np.linalg.inv(r) @ q.T

@@ -15,8 +15,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 import odpipe
+from odpipe.measurements.parameters import PARAMETERS
 from odpipe.report.expectations import Check, judge
-from odpipe.study.sections.parameters import TYPES
 from odpipe.study.sections.root import StudySection
 
 ROOT = Path(__file__).parents[1]
@@ -89,7 +89,7 @@ def reference() -> str:
             page += [
                 f"| `{kind}` | {one.description} | {KINDS.get(one.unit, one.unit) or 'two units'} "
                 f"| {', '.join(one.components)} |"
-                for kind, one in TYPES.items()
+                for kind, one in PARAMETERS.items()
             ]
             page.append("")
     return "\n".join(page)

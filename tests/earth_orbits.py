@@ -1,15 +1,21 @@
 """What the tests of Earth orbits share."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from odpipe.astro.bodies import BODIES, EARTH, MOON, SUN
 from odpipe.astro.time import Timeline
+from odpipe.dynamics.compiled import run_compiled
 from odpipe.dynamics.equations import derivative, pack
 from odpipe.dynamics.forces.base import Arc
-from odpipe.dynamics.forces.harmonics import harmonics
-from odpipe.dynamics.forces.point_masses import central_body, third_body
+from odpipe.dynamics.forces.harmonics import Harmonics
+from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
+from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.dynamics.propagation import Dynamics
 from odpipe.formats.dates import parse_date
 from odpipe.formats.icgem import BUILT_IN, read_icgem
+from odpipe.measurements.model import Samples
 
 DAY = 86400.0
 GM = 398600.4415
@@ -57,30 +63,44 @@ SPARSE = "tracking: {range: &sparse {interval: 120 s}, two_way: *sparse, one_way
 
 
 def arc(days=1.0):
-    return Arc("earth", TIMELINE, -3600.0, days * DAY)
+    return Arc(EARTH, TIMELINE, -3600.0, days * DAY)
 
 
 def jgm3(degree):
     return read_icgem(BUILT_IN["JGM-3"].read_bytes(), "JGM-3", degree)
 
 
-def gravity(over, degree, order=None):
+def gravity(degree, order=None):
     field = jgm3(degree)
     kept = field.static[:, :, : (degree if order is None else order) + 1]
-    return harmonics(over, field.gm, field.radius, *kept)
+    return Harmonics(field.gm, field.radius, *kept)
 
 
-def dynamics(over, *forces, sun_and_moon=False, **options):
-    third = [third_body(over, body) for body in ("moon", "sun") if sun_and_moon]
-    return Dynamics(over, (*third, *forces, central_body(over, GM)), **options)
+def dynamics(over, *forces, sun_and_moon=False, uncertain=(), **options):
+    third = [ThirdBody(body) for body in (MOON, SUN) if sun_and_moon]
+    over = replace(over, uncertain=groups(*uncertain))
+    return Dynamics(over, (*third, *forces, CentralBody(EARTH, GM)), **options)
+
+
+def groups(*names):
+    """From names such as `drag` and `gm:earth`."""
+    parts = (name.partition(":") for name in names)
+    return tuple(ColumnGroup(kind, BODIES.get(body)) for kind, _, body in parts)
+
+
+def compute(scene, link, times, uncertain=(), offsets=None):
+    """One link's values and partials."""
+    samples = Samples([link], np.zeros(len(times), dtype=int), times)
+    return samples.compute(scene, groups(*uncertain), offsets)
 
 
 def acceleration(force, time, state, offsets=None):
     """One force alone, as the integrator sees it: its value, and partials [3, 6 + parameters]."""
-    columns = [*"abcdef", *force.parameters]
+    kernel = force.kernel(arc(time / DAY + 1))
+    columns = [*"abcdef", *kernel.columns]
     y = np.concatenate([state, np.eye(len(columns), 6).ravel()])
     rate = np.empty_like(y)
-    derivative(pack([force], columns, offsets or {}), time, y, rate)
+    run_compiled(derivative, pack([kernel], columns, offsets or {}), float(time), y, rate)
     return rate[3:6], rate[6:].reshape(-1, 6)[:, 3:].T
 
 
@@ -103,5 +123,5 @@ def assert_column_matches_differences(model, state, column, step, time, fraction
     expected = differenced(
         lambda x: model.propagate(state, {column: x[0]}).states(at)[0], np.zeros(1), step
     )
-    ours = model.propagate(state).partials(at)[0, :, model.columns.index(column)]
+    ours = model.propagate(state).partials(at)[0, :, model.integrated.index(column)]
     assert_close(ours, expected[:, 0], fraction)

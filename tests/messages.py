@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from odpipe.pipeline.planner import prepare
+from odpipe.pipeline.planning.planner import prepare
 
 GM, RADIUS, TILT = 398600.435507, 7000.0, 0.9
 RATE = np.sqrt(GM / RADIUS**3)
@@ -91,13 +91,13 @@ $$EOE
 
 
 def planned(folder, study, **files):
-    """The settings of a study's simulation and of its trajectory. `a_csv` is the file `a.csv`."""
+    """The specs of a study's simulation and of its trajectory. `a_csv` is the file `a.csv`."""
     for name, content in {"study_yaml": study, **files}.items():
         data = content.encode() if isinstance(content, str) else content
         (folder / ".".join(name.rsplit("_", 1))).write_bytes(data)
     (prepared,) = prepare([folder / "study.yaml"])
-    inputs = prepared.contents.solutions.wanted.cases.values[0].family.inputs
-    return inputs["simulation"].family.settings, inputs["trajectory"].family.settings
+    inputs = prepared.contents.solutions.cases.values[0].family.inputs
+    return inputs.simulation.family.task.spec, inputs.trajectory.family.task.spec
 
 
 def spk(path, segments):

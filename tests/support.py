@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import odpipe
-from odpipe.pipeline.planner import Plan, prepare
-from odpipe.pipeline.tasks import Worker
+from odpipe.pipeline.planning.planner import Plan, prepare
+from odpipe.pipeline.worker import Worker
 
 ROOT = Path(__file__).parents[1]
 STUDIES = ROOT / "config" / "studies"
@@ -74,8 +74,8 @@ def compute(study, results):
     plan.write()
     worker = Worker(plan.store)
     for job in plan.jobs:
-        for task in job.spec["tasks"]:
-            worker.run(task["name"])
+        for task, _ in job.spec.tasks:
+            worker.run(task)
     return odpipe.load(Path(results) / prepared[0].study.name)
 
 

@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 
 import pytest
-from pipeline.project import ANALYTIC, Project, contents
+from project import ANALYTIC, Project, contents
 
 import odpipe
 from odpipe.cli import main
 from odpipe.errors import InputError
-from odpipe.pipeline.executors import Executor, choose_executor
-from odpipe.pipeline.packing import CLUSTER, LOCAL
+from odpipe.pipeline.planning.packing import CLUSTER, LOCAL
+from odpipe.pipeline.running.executors import Executor, choose_executor
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_studies_are_told_from_snakemakes_options(monkeypatch, line, studies, pa
         seen.update(options, studies=list(map(str, paths)))
         return {}
 
-    monkeypatch.setattr("odpipe.pipeline.runner.run_studies", run_studies)
+    monkeypatch.setattr("odpipe.pipeline.running.runner.run_studies", run_studies)
     assert main(["run", *line.split()]) == 0
     assert (seen["studies"], seen["options"]) == (studies.split(), passed.split())
 

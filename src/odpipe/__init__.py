@@ -28,7 +28,7 @@ def run(
     # Imported here because every job imports this package, and most need neither module.
     from pathlib import Path
 
-    from odpipe.pipeline.runner import run_studies
+    from odpipe.pipeline.running.runner import run_studies
 
     (published,) = run_studies([Path(study)], Path(results), cores=cores)
     return load(published)

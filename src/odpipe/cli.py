@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from odpipe.pipeline.runner import run_studies
+    from odpipe.pipeline.running.runner import run_studies
 
     published = run_studies(
         options.studies or [_DEFAULT_STUDY],
@@ -44,8 +44,8 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _plan(options: argparse.Namespace) -> None:
-    from odpipe.pipeline.executors import available_cores
-    from odpipe.pipeline.planner import Plan, prepare
+    from odpipe.pipeline.planning.planner import Plan, prepare
+    from odpipe.pipeline.running.executors import available_cores
 
     plan = Plan(prepare([options.study]), options.results, options.cores or available_cores())
     stages = plan.stages()
@@ -81,14 +81,14 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _archive(options: argparse.Namespace) -> None:
-    from odpipe.pipeline.archive import write_archive
+    from odpipe.results.archive import write_archive
 
     write_archive(options.results, options.output, intermediates=options.intermediates)
     print(f"Wrote {options.output}")
 
 
 def _diff(options: argparse.Namespace) -> int:
-    from odpipe.pipeline.diff import compare
+    from odpipe.results.diff import compare
 
     lines, values_differ = compare(options.first, options.second, options.tolerance)
     print(*lines, sep="\n")
@@ -103,11 +103,14 @@ def _clean(options: argparse.Namespace) -> None:
 
 def _export(options: argparse.Namespace) -> None:
     from odpipe.formats.netcdf import open_raw, results_file
-    from odpipe.pipeline.export import export
+    from odpipe.pipeline.running.runner import with_current_store
+    from odpipe.results.export.command import export
 
     open_raw(results_file(options.results)).close()  # a newer format is the first thing to tell
-    for path in export(options.results, options.where, options.oem, options.tdm, options.step):
-        print(f"Wrote {path}")
+    with with_current_store(options.results) as computed:
+        asked = options.where, options.oem, options.tdm, options.step
+        for path in export(options.results, *asked, computed=computed):
+            print(f"Wrote {path}")
 
 
 def _split(arguments: list[str]) -> tuple[list[str], list[str]]:

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import erfc
 
 from odpipe.analytic import link_loss as module
-from odpipe.analytic.link_loss import link_loss
+from odpipe.analytic.link_loss import Falloff, LinkLossModel
 from odpipe.astro.dsn import ANTENNAS
 from odpipe.astro.stations import from_geodetic
 from odpipe.errors import Unsolvable
@@ -16,8 +16,8 @@ CASE_2 = {
     "above_altitude": 0.0,
     "position_sigma": 0.72,
     "velocity_sigma": 0.58e-3,
-    "position_falloff": {"coefficient": 8.69e-4, "exponent": 0.686, "up_to": 9000.0},
-    "velocity_falloff": {"coefficient": 3.33e-2, "exponent": 0.343, "up_to": 9000.0},
+    "position_falloff": Falloff(8.69e-4, 0.686, 9000.0),
+    "velocity_falloff": Falloff(3.33e-2, 0.343, 9000.0),
     "correlated": False,
     "elevation_cutoff": np.radians(10),
     "frequency": 14.2e9,
@@ -25,11 +25,11 @@ CASE_2 = {
 }
 NETWORK = [ANTENNAS[f"DSS-{n}"].position for n in (14, 43, 63)]
 NETWORK.append(from_geodetic(np.radians(31.25), np.radians(131.08), 0.3))
-STEADY = {"coefficient": 0.0, "exponent": 1.0, "up_to": 1.0}
+STEADY = Falloff(0.0, 1.0, 1.0)
 
 
 def model(**changes):
-    return link_loss(**CASE_2 | changes)
+    return LinkLossModel(**CASE_2 | changes).evaluate()
 
 
 def memo(h, perigee, apogee, cutoff, correlated):
@@ -103,7 +103,7 @@ def test_a_one_way_link_has_half_the_error():
 
 
 def test_a_sigma_is_held_above_the_end_of_its_fit():
-    halving = {"coefficient": 1e-3, "exponent": 1.0, "up_to": 500.0}
+    halving = Falloff(1e-3, 1.0, 500.0)
     held = model(altitude=2000, position_falloff=halving)
     halved = model(altitude=2000, position_falloff=STEADY, position_sigma=0.36)
     assert held["fraction_lost"] == pytest.approx(halved["fraction_lost"])

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from odpipe.analytic.single_pass import single_pass
+from odpipe.analytic.single_pass import SinglePass
 from odpipe.astro.constants import EARTH_ROTATION_RATE as W
 from odpipe.errors import Unsolvable
 
@@ -21,7 +21,7 @@ ULYSSES = {
 
 
 def closed_form(**changes):
-    return single_pass(**ULYSSES | changes)
+    return SinglePass(**ULYSSES | changes).evaluate()
 
 
 def least_squares(duration, offset, priors, count=4000):

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from odpipe.analytic.six_coefficient import six_coefficient
+from odpipe.analytic.six_coefficient import SixCoefficient
+from odpipe.astro.bodies import BODIES, EARTH
 from odpipe.astro.constants import DAY
 from odpipe.astro.constants import EARTH_ROTATION_RATE as W
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.elements import from_spherical
-from odpipe.astro.ephemeris import BODIES, body_position, body_state
+from odpipe.astro.ephemeris import body_position, body_state
 from odpipe.astro.stations import from_cylindrical
 from odpipe.astro.time import Timeline
 from odpipe.errors import Unsolvable
@@ -19,7 +20,7 @@ TIMELINE, NOW = Timeline(EPOCH, "TDB"), np.zeros(1)
 TABLE_1 = np.array([0.885e8, np.radians(58.1), np.radians(20.3), 15.3, 0.890e-7, 0.245e-7])
 VIKING = {
     "epoch": EPOCH,
-    "center": "earth",
+    "center": EARTH,
     "state": from_spherical(*TABLE_1),
     "station": from_cylindrical(5200.0, np.radians(243), 3677.0),
     "longitude_sigma": 0.524e-6,
@@ -30,13 +31,13 @@ VIKING = {
 
 
 def model(**changes):
-    return six_coefficient(**VIKING | changes)
+    return SixCoefficient(**VIKING | changes).evaluate()
 
 
 def equation_2(point, times, hour_angle):
     """As the paper prints it, with its misprints mended."""
     r, alpha, delta, r_dot, alpha_dot, delta_dot, longitude = point
-    sun = body_position("sun", "earth", TIMELINE, NOW)[0]
+    sun = body_position(BODIES["sun"], EARTH, TIMELINE, NOW)[0]
     r_e = np.linalg.norm(sun)
     alpha_s, delta_s = np.arctan2(sun[1], sun[0]), np.arcsin(sun[2] / r_e)
     cos, sin, epsilon = np.cos(delta), np.sin(delta), longitude - (alpha - TABLE_1[1])
@@ -94,8 +95,8 @@ def test_with_a_range_point_it_is_least_squares_on_equation_2():
 
 
 def test_the_state_may_be_about_any_center():
-    about_sun = VIKING["state"] + body_state("earth", "sun", TIMELINE, NOW)[0]
-    ours = model(center="sun", state=about_sun)
+    about_sun = VIKING["state"] + body_state(EARTH, BODIES["sun"], TIMELINE, NOW)[0]
+    ours = model(center=BODIES["sun"], state=about_sun)
     assert ours["sigma_range"] == pytest.approx(model()["sigma_range"], rel=1e-9)
 
 

@@ -1,11 +1,13 @@
-from unittest.mock import patch
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from earth_orbits import DAY, GM, arc, dynamics, gravity
 
 from odpipe.astro import elements
+from odpipe.astro.bodies import EARTH
 from odpipe.astro.mean_elements import osculating_from_brouwer
+from odpipe.astro.orientation import Orientation
 from odpipe.errors import InputError
 
 
@@ -37,16 +39,19 @@ def mean_elements_of(state):
     return classical(*guess)
 
 
-def about_a_fixed_pole(timeline, times):
+class AboutAFixedPole(Orientation):
     """In place of the Earth's rotation, since Brouwer's equator does not precess."""
-    still = np.tile(np.eye(3), (len(times), 1, 1))
-    return still, times, still
+
+    rate = 0.0
+
+    def factors(self, timeline, times):
+        still = np.tile(np.eye(3), (len(times), 1, 1))
+        return still, 0 * times, still
 
 
 def mean_history(a, e, inclination, times):
-    over = arc(times[-1] / DAY)
-    with patch("odpipe.dynamics.forces.harmonics.rotation_factors", about_a_fixed_pole):
-        model = dynamics(over, gravity(over, 2, 0), tolerance=1e-12)
+    over = replace(arc(times[-1] / DAY), central_body=replace(EARTH, orientation=AboutAFixedPole()))
+    model = dynamics(over, gravity(2, 0), tolerance=1e-12)
     path = model.propagate(cartesian((a, e, np.radians(inclination), 1.0, 2.0, 0.5)))
     return np.array([mean_elements_of(state) for state in path.states(times)]).T
 

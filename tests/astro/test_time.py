@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from odpipe.astro.bodies import EARTH, SUN
 from odpipe.astro.constants import DAY
-from odpipe.astro.time import SCALES, Epoch, Timeline, tdb_minus_tt
+from odpipe.astro.time import SCALES, Epoch, tdb_minus_tt
 
 
 def test_scales_are_apart_by_their_defined_offsets():
@@ -40,5 +41,5 @@ def test_a_date_reads_back_to_the_microsecond(scale, year, month, second):
 
 def test_an_earth_orbit_counts_tt_seconds():
     start, end = (Epoch.from_calendar("TT", 2003, 1, day) for day in (1, 8))
-    assert Timeline.about("earth", start).seconds(end) == pytest.approx(7 * DAY, abs=1e-8)
-    assert abs(Timeline.about("sun", start).seconds(end) - 7 * DAY) > 1e-4
+    assert EARTH.timeline(start).seconds(end) == pytest.approx(7 * DAY, abs=1e-8)
+    assert abs(SUN.timeline(start).seconds(end) - 7 * DAY) > 1e-4

@@ -15,9 +15,10 @@ from earth_orbits import (
     gravity,
 )
 
+from odpipe.astro.bodies import BODIES
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.elements import to_keplerian
-from odpipe.dynamics.forces.drag import density, drag
+from odpipe.dynamics.forces.drag import Drag, density
 
 AREA_PER_MASS = 2.2 * 10e-6 / 500  # km^2/kg
 POLE, BULGE = (0.0, 0.0, 1.0), (1.0, 0.0, 0.0)
@@ -49,10 +50,10 @@ def test_density_follows_the_published_table(position, grams_per_cubic_km):
 
 def test_drag_is_greatest_two_hours_after_noon_and_opposes_the_flow():
     force, to_celestial = (
-        drag(arc(), AREA_PER_MASS, 6.0),
+        Drag(AREA_PER_MASS, 6.0),
         fixed_to_celestial(TIMELINE, np.zeros(1))[0],
     )
-    noon, latitude = erfa.c2s(arc().position_of("sun", np.zeros(1))[0] @ to_celestial)
+    noon, latitude = erfa.c2s(arc().position_of(BODIES["sun"], np.zeros(1))[0] @ to_celestial)
     sizes = []
     for hour in range(24):
         fixed = erfa.s2p(noon + np.radians(15 * hour), latitude, RADIUS + 400)
@@ -69,7 +70,7 @@ def test_drag_is_greatest_two_hours_after_noon_and_opposes_the_flow():
 @pytest.mark.parametrize("exponent", [2.0, 3.0, 6.0])
 @pytest.mark.parametrize("position", [(3000, -4500, 3900), (-5000, 3000, -4400)])
 def test_drag_partials_match_differences(position, exponent):
-    force, state = drag(arc(), AREA_PER_MASS, exponent), np.r_[position, 5.0, 5.5, 1.0]
+    force, state = Drag(AREA_PER_MASS, exponent), np.r_[position, 5.0, 5.5, 1.0]
     offsets = {"drag": 0.3}
     expected = differenced(lambda x: acceleration(force, 900.0, x, offsets)[0], state, 1e-3)
     felt, partials = acceleration(force, 900.0, state, offsets)
@@ -80,15 +81,15 @@ def test_drag_partials_match_differences(position, exponent):
 
 @pytest.mark.parametrize(("column", "step"), [("drag", 0.01), ("state:x", 0.01)])
 def test_partials_after_a_day_of_drag_match_differences(column, step):
-    forces = drag(arc(), AREA_PER_MASS, 4.0), gravity(arc(), 4)
-    model = dynamics(arc(), *forces, parameters=("drag",))
+    forces = Drag(AREA_PER_MASS, 4.0), gravity(4)
+    model = dynamics(arc(), *forces, uncertain=("drag",))
     assert_column_matches_differences(model, LOW, column, step, DAY, 1e-4)
 
 
 def test_a_circular_orbit_sinks_at_the_rate_of_the_closed_form():
     radius = RADIUS + 400
     speed, period = np.sqrt(GM / radius), 2 * np.pi * np.sqrt(radius**3 / GM)
-    path = dynamics(arc(), drag(arc(), AREA_PER_MASS, 2.0)).propagate(
+    path = dynamics(arc(), Drag(AREA_PER_MASS, 2.0)).propagate(
         np.array([radius, 0, 0, 0, speed, 1e-6])
     )
     mean_density = (2.249e-3 + 7.492e-3) / 2  # cos^2 averages to a half round the equator

@@ -41,26 +41,26 @@ def potential(field, order, position):
 def test_acceleration_is_the_gradient_of_the_textbook_potential(degree, order):
     field, position = jgm3(degree), np.array([3000.0, -4500.0, 3900.0])
     expected = differenced(lambda r: potential(field, order, r), position, 0.02)
-    ours, _ = acceleration(gravity(arc(), degree, order), TIME, np.r_[position, 0, 0, 0])
+    ours, _ = acceleration(gravity(degree, order), TIME, np.r_[position, 0, 0, 0])
     assert_close(ours, expected, 1e-8)
 
 
 @pytest.mark.parametrize("fixed", [(3000, -4500, 3900), (0, 0, 6700), (0, 0, -6700), (6700, 0, 0)])
 def test_gravity_gradient_matches_differences_even_at_the_poles(fixed):
-    force, state = gravity(arc(), 40), np.r_[TO_CELESTIAL @ fixed, 0, 0, 0]
+    force, state = gravity(40), np.r_[TO_CELESTIAL @ fixed, 0, 0, 0]
     expected = differenced(lambda x: acceleration(force, TIME, x)[0], state, 0.02)
     assert_close(acceleration(force, TIME, state)[1][:, :6], expected, 1e-7)
 
 
 def test_a_field_of_degree_zero_adds_nothing():
-    assert not acceleration(gravity(arc(), 0), TIME, LOW)[0].any()
+    assert not acceleration(gravity(0), TIME, LOW)[0].any()
 
 
 @pytest.mark.parametrize(
     ("column", "step"), [("state:x", 1e-3), ("state:vz", 1e-6), ("gm:earth", 0.1)]
 )
 def test_partials_after_a_day_match_differences(column, step):
-    model = dynamics(arc(), gravity(arc(), 21), sun_and_moon=True, parameters=("gm:earth",))
+    model = dynamics(arc(), gravity(21), sun_and_moon=True, uncertain=("gm:earth",))
     assert_column_matches_differences(model, HIGH, column, step, DAY, 1e-6)
 
 

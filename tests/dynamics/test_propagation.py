@@ -3,27 +3,36 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import spiceypy
+from earth_orbits import groups
 from support import sample
 
+from odpipe.astro.bodies import BODIES, MASSES
 from odpipe.astro.constants import ASTRONOMICAL_UNIT, DAY
-from odpipe.astro.ephemeris import BODIES, MASSES, body_state
+from odpipe.astro.ephemeris import body_state
 from odpipe.astro.frames import ECLIPTIC_TO_ICRF, for_state
 from odpipe.astro.spline import Spline
 from odpipe.astro.time import Epoch, Timeline
-from odpipe.dynamics.forces.acceleration import acceleration
+from odpipe.dynamics.forces.acceleration import Acceleration
 from odpipe.dynamics.forces.base import Arc
-from odpipe.dynamics.forces.point_masses import central_body, third_body
-from odpipe.dynamics.forces.radiation_pressure import radiation_pressure
-from odpipe.dynamics.forces.relativity import relativity
+from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
+from odpipe.dynamics.forces.radiation_pressure import RadiationPressure
+from odpipe.dynamics.forces.relativity import Relativity
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.dynamics.propagation import Dynamics
 from odpipe.dynamics.targeting import lambert
 
 SUN = BODIES["sun"].gm
 TIMELINE = Timeline(Epoch.from_calendar("TDB", 2022, 6, 10), "TDB")
-ARC = Arc("sun", TIMELINE, -30 * DAY, 30 * DAY)
+ARC = Arc(BODIES["sun"], TIMELINE, -30 * DAY, 30 * DAY)
 TIMES = np.array([-29.3, -0.4, 7.7, 30.0]) * DAY
-NEAR_MARS = body_state("mars", "sun", TIMELINE, np.zeros(1))[0] + [-2e6, 1e5, 5e4, 2.5, 0, 0]
+NEAR_MARS = body_state(BODIES["mars"], BODIES["sun"], TIMELINE, np.zeros(1))[0] + [
+    -2e6,
+    1e5,
+    5e4,
+    2.5,
+    0,
+    0,
+]
 
 STEPS = {f"state:{axis}": 1.0 for axis in "xyz"} | {f"state:v{axis}": 1e-6 for axis in "xyz"}
 STEPS |= {"gm:sun": 1e4, "gm:mars": 10.0, "radiation_pressure": 0.01, "radial_acceleration": 1e-12}
@@ -36,25 +45,27 @@ STEPS |= {"manoeuvre:inertial:z": 1e-6}
 @pytest.fixture(scope="module")
 def flyby():
     forces = (
-        third_body(ARC, "mars", ("mars",)),
-        third_body(ARC, "jupiter"),
-        relativity(SUN),
-        radiation_pressure(ARC, 1e-10),
-        acceleration(ARC),
-        central_body(ARC, SUN),
+        ThirdBody(BODIES["mars"]),
+        ThirdBody(BODIES["jupiter"]),
+        Relativity(SUN),
+        RadiationPressure(1e-10),
+        Acceleration(),
+        CentralBody(BODIES["sun"], SUN),
     )
     manoeuvres = (
-        Manoeuvre("before", -9 * DAY, (0.01, 0.02, -0.03), "rtn"),
-        Manoeuvre("after", 3 * DAY, (0.03, -0.01, 0.02), "rtn"),
-        Manoeuvre("inertial", 20 * DAY, (0.001, 0.0, 0.0)),
+        Manoeuvre("before", TIMELINE.epoch + -9 * DAY, (0.01, 0.02, -0.03), "rtn"),
+        Manoeuvre("after", TIMELINE.epoch + 3 * DAY, (0.03, -0.01, 0.02), "rtn"),
+        Manoeuvre("inertial", TIMELINE.epoch + 20 * DAY, (0.001, 0.0, 0.0)),
     )
-    return Dynamics(ARC, forces, manoeuvres, tuple(STEPS)[6:], tolerance=1e-15)
+    uncertain = groups("gm:sun", "gm:mars", "ephemeris:mars", "manoeuvre")
+    uncertain += groups("radiation_pressure", "radial_acceleration", "acceleration")
+    return Dynamics(replace(ARC, uncertain=uncertain), forces, manoeuvres, tolerance=1e-15)
 
 
 def test_two_body_motion_is_keplers_in_both_directions_and_between_steps():
     arc = replace(ARC, start=-400 * DAY, stop=400 * DAY)
     state, times = np.array([1.3e8, 6.2e7, 2.7e7, -15.6, 29.1, 13.3]), np.linspace(-400, 400, 41)
-    states = Dynamics(arc, (central_body(arc, SUN),)).propagate(state).states(times * DAY)
+    states = Dynamics(arc, (CentralBody(BODIES["sun"], SUN),)).propagate(state).states(times * DAY)
     expected = np.array([spiceypy.prop2b(SUN, state, time * DAY) for time in times])
     assert states[:, :3] == pytest.approx(expected[:, :3], abs=1e-3, rel=0)
     assert states[:, 3:] == pytest.approx(expected[:, 3:], abs=1e-9, rel=0)
@@ -64,7 +75,8 @@ def test_two_body_motion_is_keplers_in_both_directions_and_between_steps():
 def test_each_partial_matches_finite_differences(flyby, column):
     step = STEPS[column]
     more, less = (flyby.propagate(NEAR_MARS, {column: s}).states(TIMES) for s in (step, -step))
-    partial = flyby.propagate(NEAR_MARS).partials(TIMES)[:, :, flyby.columns.index(column)]
+    nominal = flyby.propagate(NEAR_MARS)
+    partial = nominal.partials(TIMES)[:, :, nominal.columns.index(column)]
     for part in (slice(3), slice(3, 6)):
         expected = (more - less)[:, part] / (2 * step)
         assert np.abs(expected).max() > 0
@@ -74,8 +86,8 @@ def test_each_partial_matches_finite_differences(flyby, column):
 def test_the_partials_of_relativity_match_finite_differences():
     # So near the Sun, relativity is a millionth of the transition matrix.
     arc = replace(ARC, start=0.0, stop=5 * DAY)
-    newton = Dynamics(arc, (central_body(arc, SUN),), tolerance=1e-15)
-    einstein = replace(newton, forces=(relativity(SUN), *newton.forces))
+    newton = Dynamics(arc, (CentralBody(BODIES["sun"], SUN),), tolerance=1e-15)
+    einstein = replace(newton, forces=(Relativity(SUN), *newton.forces))
     state, end = np.array([3e6, 0, 0, 30.0, 230.0, 40.0]), np.array([5 * DAY])
 
     def excess(state):
@@ -91,16 +103,16 @@ def test_the_partials_of_relativity_match_finite_differences():
 
 def test_going_back_through_manoeuvres_undoes_going_forward(flyby):
     start = flyby.propagate(NEAR_MARS).states(np.array([-20 * DAY]))[0]
-    arc = Arc("sun", Timeline(TIMELINE.epoch + -20 * DAY, "TDB"), 0.0, 20 * DAY)
-    forces = (third_body(arc, "mars"), third_body(arc, "jupiter"), relativity(SUN))
-    forces += (radiation_pressure(arc, 1e-10), central_body(arc, SUN))
-    burn = replace(flyby.manoeuvres[0], time=11 * DAY)
+    arc = Arc(BODIES["sun"], Timeline(TIMELINE.epoch + -20 * DAY, "TDB"), 0.0, 20 * DAY)
+    forces = (ThirdBody(BODIES["mars"]), ThirdBody(BODIES["jupiter"]), Relativity(SUN))
+    forces += (RadiationPressure(1e-10), CentralBody(BODIES["sun"], SUN))
+    burn = flyby.manoeuvres[0]
     again = Dynamics(arc, forces, (burn,)).propagate(start).states(np.array([20 * DAY]))[0]
     assert again == pytest.approx(NEAR_MARS, abs=1e-4, rel=0)
 
 
 def test_partials_along_a_followed_path_are_those_of_the_path():
-    dynamics = Dynamics(ARC, (third_body(ARC, "mars"), central_body(ARC, SUN)))
+    dynamics = Dynamics(ARC, (ThirdBody(BODIES["mars"]), CentralBody(BODIES["sun"], SUN)))
     free = dynamics.propagate(NEAR_MARS)
     guide = Spline.fit(free.states, np.linspace(ARC.start, ARC.stop, 400))
     followed = dynamics.propagate(NEAR_MARS, guide=guide)
@@ -111,10 +123,10 @@ def test_ceres_ends_within_3_m_of_horizons_and_needs_relativity_for_it():
     lines = sample("horizons/ceres_vectors_range.txt").read_text().split("$$")[1].splitlines()[1:]
     table = np.array([line.split(",")[2:8] for line in lines], dtype=float) * ASTRONOMICAL_UNIT
     table = (table / [1, 1, 1, DAY, DAY, DAY]) @ for_state(ECLIPTIC_TO_ICRF).T
-    newton = (*(third_body(ARC, body) for body in MASSES[1:]), central_body(ARC, SUN))
+    newton = (*(ThirdBody(body) for body in MASSES[1:]), CentralBody(BODIES["sun"], SUN))
     misses = [
         Dynamics(ARC, forces).propagate(table[0]).states(np.array([30 * DAY]))[0] - table[-1]
-        for forces in ((relativity(SUN), *newton), newton)
+        for forces in ((Relativity(SUN), *newton), newton)
     ]
     assert np.linalg.norm(misses[0][:3]) < 3e-3
     assert np.linalg.norm(misses[1][:3]) > 20e-3

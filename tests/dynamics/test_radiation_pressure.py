@@ -12,16 +12,17 @@ from earth_orbits import (
     gravity,
 )
 
-from odpipe.dynamics.forces.radiation_pressure import radiation_pressure, visible_fraction
+from odpipe.astro.bodies import BODIES
+from odpipe.dynamics.forces.radiation_pressure import RadiationPressure, visible_fraction
 
 AT_1_AU = 4.56e-9 * 1.2 * 17 / 2650  # km/s^2
-SUN = arc().position_of("sun", np.zeros(1))[0]
+SUN = arc().position_of(BODIES["sun"], np.zeros(1))[0]
 SUNWARD = SUN / np.linalg.norm(SUN)
 ASIDE = np.cross(SUNWARD, [0, 0, 1]) / np.linalg.norm(np.cross(SUNWARD, [0, 0, 1]))
 
 
 def felt_at(position):
-    return acceleration(radiation_pressure(arc(), AT_1_AU), 0.0, np.r_[position, 0, 0, 0])
+    return acceleration(RadiationPressure(AT_1_AU), 0.0, np.r_[position, 0, 0, 0])
 
 
 def test_sunlight_pushes_away_from_the_sun_by_the_inverse_square():
@@ -53,15 +54,15 @@ def test_the_visible_fraction_is_the_uncovered_area_of_the_suns_disc(body, apart
 
 @pytest.mark.parametrize(("column", "step"), [("radiation_pressure", 1.0), ("state:x", 1e-3)])
 def test_partials_through_a_day_of_eclipses_match_differences(column, step):
-    force = radiation_pressure(arc(), AT_1_AU)
-    model = dynamics(arc(), force, gravity(arc(), 4), parameters=("radiation_pressure",))
+    force = RadiationPressure(AT_1_AU)
+    model = dynamics(arc(), force, gravity(4), uncertain=("radiation_pressure",))
     assert_column_matches_differences(model, HIGH, column, step, DAY, 1e-4)
 
 
 @pytest.mark.parametrize("lightness", [1, 10])
 def test_a_tighter_tolerance_moves_a_week_of_eclipses_by_under_a_centimetre(lightness):
     week = arc(7)
-    forces = radiation_pressure(week, lightness * AT_1_AU), gravity(week, 21)
+    forces = RadiationPressure(lightness * AT_1_AU), gravity(21)
     usual, tight = (
         dynamics(week, *forces, sun_and_moon=True, **options).propagate(HIGH)
         for options in ({}, {"tolerance": 1e-15})

@@ -4,10 +4,10 @@ from earth_orbits import DAY, HIGH, LOW, TIMELINE, arc, assert_close, difference
 from scipy.optimize import brentq
 
 from odpipe.astro.earth_orientation import fixed_to_celestial
-from odpipe.dynamics.forces.drag import drag
+from odpipe.dynamics.forces.drag import Drag
 from odpipe.errors import InputError, Unsolvable
 from odpipe.estimation.frames.base import Place
-from odpipe.estimation.frames.equator_crossing import equator_crossing
+from odpipe.estimation.frames.equator_crossing import EquatorCrossing
 
 STUDY = """
 trajectory:
@@ -23,11 +23,11 @@ mapping:
 
 
 def test_the_crossing_and_its_partials_match_a_root_finder():
-    forces = drag(arc(), 4e-8, 4.0), gravity(arc(), 4)
-    model, time = dynamics(arc(), *forces, parameters=("drag",)), np.array([20000.0])
+    forces = Drag(4e-8, 4.0), gravity(4)
+    model, time = dynamics(arc(), *forces, uncertain=("drag",)), np.array([20000.0])
 
     def found(offsets):
-        path = model.propagate(LOW, dict(zip(model.columns, offsets, strict=True)))
+        path = model.propagate(LOW, dict(zip(model.integrated, offsets, strict=True)))
 
         def fixed(t):
             return (
@@ -39,7 +39,7 @@ def test_the_crossing_and_its_partials_match_a_root_finder():
         return np.array([longitude, 6378.137 * longitude, crossing - time[0]])
 
     path = model.propagate(LOW)
-    projection = equator_crossing(Place(path, time, {}), DAY)
+    projection = EquatorCrossing(DAY).project(Place(path, time, {}))
     partials = (projection.of_state @ path.partials(time))[0]
     partials[:, 6] += projection.direct["drag"][0]
     expected = differenced(found, np.zeros(7), [0.1] * 3 + [1e-4] * 3 + [0.1])
@@ -59,7 +59,7 @@ def test_an_error_of_speed_drifts_the_ground_track_as_the_closed_form_says(solve
 def test_a_search_that_finds_no_crossing_says_so():
     place = Place(dynamics(arc()).propagate(HIGH), np.array([600.0]), {})
     with pytest.raises(Unsolvable, match=r'within 0\.5 h .* lengthen "search"'):
-        equator_crossing(place, 1800.0)
+        EquatorCrossing(1800.0).project(place)
 
 
 def test_the_frame_is_refused_away_from_the_earth(solve):

@@ -5,13 +5,13 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
+from odpipe.astro.bodies import BODIES
 from odpipe.astro.dsn import ANTENNAS
-from odpipe.astro.ephemeris import BODIES
 from odpipe.astro.stations import Station, from_geodetic
 from odpipe.astro.time import Timeline
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Place
-from odpipe.estimation.frames.link_loss import frequency_gradient, link_loss
+from odpipe.estimation.frames.link_loss import LinkLoss, frequency_gradient
 from odpipe.formats.dates import parse_date
 
 GM, RADIUS, C, DAY = BODIES["earth"].gm, 6378.137, 299792.458, 86400.0
@@ -74,7 +74,9 @@ def projected(states, times, **changes):
     trajectory = SimpleNamespace(timeline=TIMELINE, states=lambda times, center: states)
     options = {"elevation_cutoff": np.radians(10), "frequency": 14.2e9, "frequency_limit": 175.0}
     options |= {"above_altitude": 0.0, "two_way": True, "allowed_loss": 0.01}
-    return link_loss(Place(trajectory, times, {}, STATIONS), list(STATIONS), **options | changes)
+    return LinkLoss(list(STATIONS.values()), **options | changes).project(
+        Place(trajectory, times, {})
+    )
 
 
 def losses(projection, variance):

@@ -8,7 +8,7 @@ from messages import HORIZONS, burn_lines, circle, date, oem, oem_segment, opm
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.ephemeris import Table
+from odpipe.formats.ephemeris import StateTable
 from odpipe.formats.horizons import read_horizons
 from odpipe.formats.orbit_messages import read_oem, read_opm
 
@@ -28,7 +28,7 @@ def test_interpolation_is_exact_for_a_polynomial_of_its_degree(points, hermite):
         return np.repeat(np.column_stack([path(times), path.deriv()(times)]), 3, axis=1)
 
     between = np.linspace(knots[0], knots[-1], 50)
-    own = Table(Epoch(0), knots, states(knots), points, hermite)
+    own = StateTable(Epoch(0), knots, states(knots), points, hermite)
     np.testing.assert_allclose(
         own.states(Timeline(Epoch(0), "TDB"), between), states(between), 1e-9
     )

@@ -9,8 +9,8 @@ from scipy.special import k1e
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.stations import from_geodetic, to_geodetic
 from odpipe.errors import InputError
-from odpipe.measurements.ionosphere.iri import pyiri
-from odpipe.measurements.ionosphere.profiles import exponential, table
+from odpipe.measurements.ionosphere.iri import Pyiri
+from odpipe.measurements.ionosphere.profiles import ExponentialProfile, TabulatedProfile
 from odpipe.measurements.ionosphere.rays import electron_content
 
 RADIUS = 6378.137
@@ -33,7 +33,7 @@ def rms(values):
 @pytest.mark.parametrize("far", [42164.0, 3e8])
 def test_vertical_content_of_an_exponential_is_density_times_scale_height(far):
     ends = np.array([RADIUS + 1334, 0, 0]), np.array([far, 0, 0])
-    density = exponential(2e10, 1334, 600)
+    density = ExponentialProfile(2e10, 1334, 600).density()
     assert content(density, *ends) == pytest.approx(2e10 * 600e3, rel=1e-5)
     assert content(density, *ends[::-1]) == content(density, *ends)
 
@@ -42,12 +42,16 @@ def test_a_ray_that_dips_through_an_exponential_has_the_content_of_the_closed_fo
     nearest = RADIUS + 500
     ends = np.array([nearest, -4e4, 0]), np.array([nearest, 3e4, 0])
     expected = 2e3 * 1e11 * nearest * k1e(nearest / 200)
-    assert content(exponential(1e11, 500, 200), *ends) == pytest.approx(expected, rel=1e-4)
+    assert content(ExponentialProfile(1e11, 500, 200).density(), *ends) == pytest.approx(
+        expected, rel=1e-4
+    )
 
 
 def test_a_table_is_exponential_between_its_rows_and_empty_outside():
     heights = np.array([50.0, 200.0, 300.0, 1000.0])
-    values = table([100, 300, 900], [1e10, 1e12, 1e11])(None, None, None, heights)
+    values = TabulatedProfile([100, 300, 900], [1e10, 1e12, 1e11]).density()(
+        None, None, None, heights
+    )
     assert values == pytest.approx([0, 1e11, 1e12, 0])
 
 
@@ -61,13 +65,13 @@ def test_density_on_the_grid_is_pyiris_own(hour, longitude, latitude):
         2003, 3, 1, *place, heights, 169, PyIRI.coeff_dir
     )
     point = (52699 + hour / 24, np.radians(latitude), np.radians(longitude))
-    ours = pyiri(169.0)(*(np.full(len(heights), x) for x in point), heights)
+    ours = Pyiri(169.0).density()(*(np.full(len(heights), x) for x in point), heights)
     assert ours == pytest.approx(expected[-1].ravel(), rel=1e-4)
 
 
 def test_pyiri_has_no_step_at_midnight_or_at_the_date_line():
     dates, longitudes = 52700 + np.array([-1e-9, 1e-9]), np.array([np.pi, -np.pi])
-    before, after = pyiri(169.0)(dates, np.full(2, 0.3), longitudes, np.full(2, 700.0))
+    before, after = Pyiri(169.0).density()(dates, np.full(2, 0.3), longitudes, np.full(2, 700.0))
     assert before == pytest.approx(after, rel=1e-5)
 
 
@@ -79,8 +83,12 @@ def test_the_quadrature_agrees_with_a_fine_sum_through_pyiri(height, elevation):
     direction = np.sin(np.radians(elevation)) * up + np.cos(np.radians(elevation)) * east
     distances = np.r_[0, np.geomspace(1, 36000, 8000)]
     points = to_geodetic(start + distances[:, None] * direction)
-    fine = 1e3 * np.trapezoid(pyiri(169.0)(np.full(len(distances), DATE), *points), distances)
-    assert content(pyiri(169.0), start, start + 36000 * direction) == pytest.approx(fine, rel=2e-3)
+    fine = 1e3 * np.trapezoid(
+        Pyiri(169.0).density()(np.full(len(distances), DATE), *points), distances
+    )
+    assert content(Pyiri(169.0).density(), start, start + 36000 * direction) == pytest.approx(
+        fine, rel=2e-3
+    )
 
 
 def test_pyiri_is_not_imported_until_it_is_used():

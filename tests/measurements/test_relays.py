@@ -8,6 +8,7 @@ from earth_orbits import (
     TIMELINE,
     arc,
     assert_close,
+    compute,
     differenced,
     dynamics,
     gravity,
@@ -16,20 +17,21 @@ from scipy.optimize import brentq
 
 from odpipe.astro.frames import for_state, rtn_axes
 from odpipe.astro.stations import Station, from_geodetic
-from odpipe.measurements.links import SPACECRAFT, Link, Scene
-from odpipe.measurements.model import compute
+from odpipe.measurements.links import SPACECRAFT, Link, Route, Scene
+from odpipe.measurements.observables.doppler import Doppler
+from odpipe.measurements.observables.range import Range
 from odpipe.measurements.parameters.geometry import RELAY_COMPONENTS
 
 LIGHT = 299792.458
 STATION = Station("ground", from_geodetic(0.3, -2.6, 1.0))
 RELAY = np.array([42164.0, 0, 0, 0, 3.0746, 0.05])
-MODEL = dynamics(arc(0.3), gravity(arc(0.3), 4))
+MODEL = dynamics(arc(0.3), gravity(4))
 TIMES = np.array([300.0, 900.0, 7000.0, 0.24 * DAY])
 TWO_WAY = ("ground", "relay", SPACECRAFT, "relay", "ground")
 LINKS = {
-    "range": Link("set", "range", TWO_WAY, (np.inf,) * 4),
-    "two-way": Link("set", "doppler", TWO_WAY, (np.inf,) * 4, count_time=10.0),
-    "one-way": Link("set", "doppler", TWO_WAY[2:], (np.inf,) * 2, count_time=10.0),
+    "range": Link("set", Range(), Route(TWO_WAY), (np.inf,) * 4),
+    "two-way": Link("set", Doppler(10.0), Route(TWO_WAY), (np.inf,) * 4),
+    "one-way": Link("set", Doppler(10.0), Route(TWO_WAY[2:]), (np.inf,) * 2),
 }
 STEPS = [0.03] * 3 + [3e-5] * 3
 
@@ -70,7 +72,8 @@ def test_range_through_a_relay_is_half_of_four_light_times():
 def test_doppler_through_a_relay_is_the_change_of_its_legs_over_the_count(name, share):
     world, link = scene(), LINKS[name]
     change = [
-        path_length(world, link.path, time + 5) - path_length(world, link.path, time - 5)
+        path_length(world, link.route.path, time + 5)
+        - path_length(world, link.route.path, time - 5)
         for time in TIMES
     ]
     # A one-way link also sees the rate of the spacecraft's clock, of 1e-10 or 3e-5 km/s.
@@ -87,7 +90,7 @@ def test_partials_for_the_spacecraft_and_the_relay_match_differences(name):
         lambda x: compute(scene(relay=RELAY + x @ axes), link, TIMES)[0], np.zeros(6), STEPS
     )
     for k, component in enumerate(RELAY_COMPONENTS):
-        assert_close(partials[MODEL.columns[k]], of_craft[:, k], 1e-5)
+        assert_close(partials[MODEL.integrated[k]], of_craft[:, k], 1e-5)
         assert_close(partials[f"relay_state:relay:{component}"], of_relay[:, k], 1e-5)
 
 

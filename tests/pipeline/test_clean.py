@@ -1,9 +1,11 @@
 import shutil
 
-from pipeline.project import FIELD, contents
+from project import FIELD, contents
 
-from odpipe.pipeline.archive import write_archive
 from odpipe.pipeline.clean import clean
+from odpipe.results.archive import write_archive
+from odpipe.specs.publishing import Publication
+from odpipe.specs.tasks import TaskSpec
 
 
 def test_clean_keeps_just_what_published_studies_use(low_orbit, without_report, tmp_path):
@@ -23,7 +25,8 @@ def test_clean_keeps_just_what_published_studies_use(low_orbit, without_report, 
     plan = low_orbit.plan()
     assert plan.jobs == []
     for spec in low_orbit.store.glob("*/*.json"):  # each still has its arrays
-        plan.store.read_spec(f"{spec.parent.name}/{spec.stem}")
+        kind = Publication if spec.parent.name == "publish" else TaskSpec
+        plan.store.read_spec(f"{spec.parent.name}/{spec.stem}", kind)
     (low_orbit.folder / "field.gfc").write_text(FIELD)
     assert low_orbit.planned()["trajectory"][0] == 1
 

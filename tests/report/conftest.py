@@ -6,6 +6,7 @@ from support import CRUISE, compute, write_study
 
 from odpipe.report.figures import KINDS
 from odpipe.report.figures.canvas import house_style
+from odpipe.specs.selections import CurveSpec, FigureSpec, Pick
 
 SWEEP = """
 title: <script>document.title = 'ran'</script> $x_{
@@ -75,17 +76,16 @@ class Published:
 
         def quantities(owner):
             names = owner.get("quantities", given["quantities"])
-            return [dict(zip(("group", "variable"), n.rsplit("/", 1), strict=True)) for n in names]
+            return [Pick(*name.rsplit("/", 1)) for name in names]
 
-        figure = {"kind": "curves", "x": None, "y": None, "lines": None, "where": {}, "log": []}
-        figure |= {"labels": [], **given, "quantities": quantities(given)}
-        figure["reduce"] = list(given.get("reduce", {}).items())
-        figure["curves"] = [
-            {"label": label, "style": "line", "where": {}, **own, "quantities": quantities(own)}
+        curves = [
+            CurveSpec(**{"label": label, **own, "quantities": quantities(own)})
             for label, own in given.get("curves", {}).items()
         ]
+        figure = {"name": "f", "kind": "curves", **given, "quantities": quantities(given)}
+        figure |= {"curves": curves, "reduce": list(given.get("reduce", {}).items())}
         with house_style():
-            return KINDS[figure["kind"]](self.results, figure)
+            return KINDS[figure["kind"]](self.results, FigureSpec(**figure))
 
 
 @pytest.fixture(scope="session")

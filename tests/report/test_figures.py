@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from support import CRUISE, ROOT, write_study
 
 from odpipe.errors import InputError
-from odpipe.pipeline.planner import Plan, prepare
+from odpipe.pipeline.planning.planner import Plan, prepare
 from odpipe.report.figures.canvas import house_style
 from odpipe.report.figures.tracking import passes
 
@@ -208,7 +208,7 @@ def test_changing_a_figure_computes_no_stage(publish, tmp_path):
     publish(figure.format("Before"))
     study = write_study(tmp_path, CRUISE, figure.format("After"))
     plan = Plan(prepare([study]), tmp_path / "results", slots=1)
-    tasks = [task["name"] for job in plan.jobs for task in job.spec["tasks"]]
+    tasks = [task for job in plan.jobs for task, _ in job.spec.tasks]
     assert [name.split("/")[0] for name in tasks] == ["publish"]
 
 

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,7 @@ from messages import planned
 from support import CRUISE
 
 from odpipe.errors import InputError
-from odpipe.formats.plain import digest
+from odpipe.specs.codec import digest
 from odpipe.study.document import dump, parse
 
 TYPED = CRUISE.replace("5.1308 deg", "5.1308°")
@@ -28,8 +29,9 @@ SAVED = {
 def test_a_study_means_the_same_however_it_was_saved(tmp_path, form):
     def meaning(text):
         simulation, trajectory = planned(tmp_path, text)
-        (station,), (tracking,) = simulation["stations"].values(), simulation["sets"].values()
-        return digest([trajectory, station, {**tracking, "links": None}, simulation["types"]])
+        (station,), (tracking,) = simulation.stations.values(), simulation.sets.values()
+        unnamed = replace(station, name=""), replace(tracking, links=())
+        return digest([trajectory, *unnamed, simulation.uncertain])
 
     assert meaning(SAVED[form]) == meaning(CRUISE)
 

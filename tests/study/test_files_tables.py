@@ -17,14 +17,14 @@ WINDOWS = "station,start,stop\nDSS-14,1993-07-22T20:00,1993-07-22T23:00\nDSS-43,
 
 def station(folder, table, name="CAÑADA", more=""):
     study = f"{TRAJECTORY}stations: {{file: a.csv{more}}}\ntracking: {{r: {{{SET}, duration: 1 d, stations: {name}}}}}"  # noqa: E501
-    (settings,) = planned(folder, study, a_csv=table)[0]["stations"].values()
+    (settings,) = planned(folder, study, a_csv=table)[0].stations.values()
     return settings
 
 
 def tracking(folder, table, keys="windows: a.csv"):
-    return planned(folder, f"{TRAJECTORY}tracking: {{r: {{{SET}, {keys}}}}}", a_csv=table)[0][
-        "sets"
-    ]["r"]
+    return planned(folder, f"{TRAJECTORY}tracking: {{r: {{{SET}, {keys}}}}}", a_csv=table)[0].sets[
+        "r"
+    ]
 
 
 def saved(table):
@@ -49,7 +49,7 @@ def saved(table):
 
 @pytest.mark.parametrize("table", saved(STATIONS))
 def test_a_table_of_stations_is_the_same_however_it_was_saved(tmp_path, table):
-    assert station(tmp_path, table)["position"] == [-2353.62142, -4641.341472, 3677.052318]
+    assert station(tmp_path, table).position.tolist() == [-2353.62142, -4641.341472, 3677.052318]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_a_table_of_stations_is_the_same_however_it_was_saved(tmp_path, table):
 )
 def test_geodetic_and_cylindrical_coordinates_give_the_same_place(tmp_path, table):
     np.testing.assert_allclose(
-        station(tmp_path, table)["position"], ANTENNAS["DSS-14"].position, rtol=0, atol=2e-4
+        station(tmp_path, table).position, ANTENNAS["DSS-14"].position, rtol=0, atol=2e-4
     )
 
 
@@ -74,21 +74,21 @@ def test_plate_motion_is_read_with_its_epoch(tmp_path):
         "318", "318,-18,6.5,-3.8,2003.0"
     )
     read = station(tmp_path, table)
-    np.testing.assert_allclose(read["velocity"], np.array([-18, 6.5, -3.8]) * 1e-6 / 31557600)
-    assert abs(read["epoch"] - parse_date("2003-01-01")[0]) < 86400
+    np.testing.assert_allclose(read.velocity, np.array([-18, 6.5, -3.8]) * 1e-6 / 31557600)
+    assert abs(read.epoch - parse_date("2003-01-01")[0]) < 86400
 
 
 def test_a_station_in_the_study_overrules_the_table(tmp_path):
     more = ", cañada: {position: [6378 km, 0 km, 0 km]}"
-    assert station(tmp_path, STATIONS, more=more)["position"] == [6378, 0, 0]
+    assert station(tmp_path, STATIONS, more=more).position.tolist() == [6378, 0, 0]
 
 
 def test_the_sample_of_stations_gives_the_built_in_antennas(tmp_path):
     table = sample("stations/dsn_itrf93.csv").read_text().replace("\n63,", "\n99,")
     read, built_in = station(tmp_path, table, "dss 99"), ANTENNAS["DSS-63"]
-    np.testing.assert_allclose(read["position"], built_in.position, rtol=1e-15)
-    np.testing.assert_allclose(read["velocity"], built_in.velocity, rtol=1e-15)
-    assert abs(read["epoch"] - built_in.epoch) < 1
+    np.testing.assert_allclose(read.position, built_in.position, rtol=1e-15)
+    np.testing.assert_allclose(read.velocity, built_in.velocity, rtol=1e-15)
+    assert abs(read.epoch - built_in.epoch) < 1
 
 
 @pytest.mark.parametrize(
@@ -121,16 +121,16 @@ def test_a_doubtful_table_of_stations_is_refused_at_its_line(tmp_path, table, me
 )
 def test_a_table_of_windows_gives_the_stations_and_the_dates(tmp_path, table):
     settings = tracking(tmp_path, table)
-    assert [(opens.iso(), closes.iso(), by) for opens, closes, by in settings["windows"]] == [
+    assert [(w.start.iso(), w.stop.iso(), w.station) for w in settings.windows] == [
         ("1993-07-22T20:00:00", "1993-07-22T23:00:00", "DSS-14"),
         ("1993-07-23T02:00:00", "1993-07-23T05:30:00", "DSS-43"),
     ]
-    assert [link["path"][-1] for link in settings["links"]] == ["DSS-14", "DSS-43"]
+    assert [link.route.path[-1] for link in settings.links] == ["DSS-14", "DSS-43"]
 
 
 def test_a_set_takes_from_a_table_the_windows_of_its_own_stations(tmp_path):
     settings = tracking(tmp_path, WINDOWS, "windows: {file: a.csv}, stations: dss43")
-    assert (len(settings["windows"]), settings["start"].iso()) == (1, "1993-07-23T02:00:00")
+    assert (len(settings.windows), settings.start.iso()) == (1, "1993-07-23T02:00:00")
 
 
 @pytest.mark.parametrize(

@@ -15,19 +15,19 @@ DOPPLER = "DOPPLER_INSTANTANEOUS = 2020-03-01T12:00:00 -12.5"
 def observed(folder, keys="noise: 1 m", more="", **files):
     name = ".".join(next(iter(files)).rsplit("_", 1))
     study = f"{MARS}tracking:\n  set: {{file: {name}, {keys}}}\n{more}"
-    return planned(folder, study, **files)[0]["sets"]["set"]
+    return planned(folder, study, **files)[0].sets["set"]
 
 
 def values(settings):
-    return [one["values"].tolist() for one in settings["observed"]]
+    return [one.values.tolist() for one in settings.observed]
 
 
 def test_a_file_and_its_noise_are_enough(tmp_path):
     study = f"{MARS}tracking: {{set: {{file: a.tdm, noise: 1 m}}}}"
     simulation, orbit = planned(tmp_path, study, a_tdm=tdm(tdm_segment(*RANGES)))
-    (link,) = simulation["sets"]["set"]["links"]
-    assert (link["type"], link["path"]) == ("range", ("DSS-14", "", "DSS-14"))
-    assert orbit["epoch"] == parse_date("2020-03-01T12:00 TDB")[0]
+    (link,) = simulation.sets["set"].links
+    assert (link.observable.name, link.route.path) == ("range", ("DSS-14", "", "DSS-14"))
+    assert orbit.epoch == parse_date("2020-03-01T12:00 TDB")[0]
 
 
 def test_the_unit_of_the_noise_chooses_between_range_and_doppler(tmp_path):
@@ -57,7 +57,7 @@ def test_an_unsupported_segment_counts_only_when_it_is_selected(tmp_path):
     text = tdm(tdm_segment(*RANGES), tdm_segment(*RANGES, PARTICIPANT_1="DSS-43", RANGE_UNITS="RU"))
     with pytest.raises(InputError, match=r'tracking\.set\.file: a\.tdm:\d+: RANGE_UNITS: "RU"'):
         observed(tmp_path, a_tdm=text)
-    assert len(observed(tmp_path, "noise: 1 m, stations: DSS-14", a_tdm=text)["links"]) == 1
+    assert len(observed(tmp_path, "noise: 1 m, stations: DSS-14", a_tdm=text).links) == 1
 
 
 @pytest.mark.parametrize(
@@ -84,9 +84,9 @@ def test_two_spacecraft_are_not_taken_for_one(tmp_path):
 
 def test_the_file_s_bands_hold_unless_the_set_gives_its_own(tmp_path):
     text = tdm(tdm_segment(*RANGES, TRANSMIT_BAND="S", RECEIVE_BAND="Ka"))
-    assert observed(tmp_path, a_tdm=text)["links"][0]["frequencies"] == (2.115e9, 32e9)
+    assert observed(tmp_path, a_tdm=text).links[0].frequencies == (2.115e9, 32e9)
     own = observed(tmp_path, "noise: 1 m, downlink: 8 GHz", a_tdm=text)
-    assert own["links"][0]["frequencies"] == (2.115e9, 8e9)
+    assert own.links[0].frequencies == (2.115e9, 8e9)
 
 
 def test_a_modulus_is_resolved_against_the_computed_range(solve, tmp_path):
@@ -110,8 +110,8 @@ def test_a_modulus_is_resolved_against_the_computed_range(solve, tmp_path):
 )
 def test_a_table_of_tracking_is_read_however_it_is_laid_out(tmp_path, table):
     settings = observed(tmp_path, "noise: 1 m, stations: DSS-14", a_csv=table)
-    assert settings["start"] == parse_date("2020-03-01T12:00")[0]
-    assert settings["links"][0]["path"] == ("DSS-14", "", "DSS-14")
+    assert settings.start == parse_date("2020-03-01T12:00")[0]
+    assert settings.links[0].route.path == ("DSS-14", "", "DSS-14")
     assert values(settings) == [[pytest.approx(250000000.5, abs=1e-7)]]
 
 
@@ -121,12 +121,12 @@ def test_a_table_gives_three_way_doppler_and_dor(tmp_path):
         "2020-03-01,DSS-14,DSS-43,,10,-1500,\n2020-03-02,DSS-14,,DSS-63,,,2\n"
     )
     doppler = observed(tmp_path, "noise: 1 mm/s", a_csv=table)
-    (link,) = doppler["links"]
-    assert (link["path"], link["count_time"]) == (("DSS-43", "", "DSS-14"), 10)
+    (link,) = doppler.links
+    assert (link.route.path, link.observable.count_time) == (("DSS-43", "", "DSS-14"), 10)
     assert values(doppler) == [[-1.5]]
     dor = observed(tmp_path, "noise: 1 ns", a_csv=table)
-    (link,) = dor["links"]
-    assert (link["path"], link["second_receiver"], link["quasar"]) == (
+    (link,) = dor.links
+    assert (link.route.path, link.route.second_receiver, link.observable.quasar) == (
         ("", "DSS-14"),
         "DSS-63",
         None,
@@ -168,8 +168,8 @@ def test_what_a_sample_needs_is_named(tmp_path, name, message):
 
 def test_the_sample_of_dor_loses_its_delay_and_its_clock_bias(tmp_path):
     settings = observed(tmp_path, a_tdm=sample("tdm/bluebook_e11_ddor.tdm").read_bytes())
-    (link,) = settings["links"]
-    assert (link["path"], link["second_receiver"]) == (("", "DSS-55"), "DSS-25")
+    (link,) = settings.links
+    assert (link.route.path, link.route.second_receiver) == (("", "DSS-55"), "DSS-25")
     expected = C * (np.array([-4.911896106591159e-03, 1.467382930436399e-02]) - 77e-6 + 4.59e-7)
     np.testing.assert_allclose(values(settings), [expected], rtol=1e-14)
 
@@ -181,8 +181,8 @@ def test_the_sample_of_four_way_range_goes_through_its_relay(tmp_path):
         "stations: {north: {latitude: 36 deg, longitude: 140 deg, height: 0 m}}\n"
         f"tracking: {{set: {{file: {sample('tdm/orekit_ex6.tdm')}, noise: 1 m}}}}"
     )
-    settings = planned(tmp_path, study)[0]["sets"]["set"]
-    assert settings["links"][0]["path"] == ("north", "f07r07", "", "f07r07", "north")
+    settings = planned(tmp_path, study)[0].sets["set"]
+    assert settings.links[0].route.path == ("north", "f07r07", "", "f07r07", "north")
     assert values(settings) == [[80452.7542, 80452.7368, 80452.7197, 80452.6331]]
 
 

@@ -17,8 +17,8 @@ from messages import (
 )
 from support import sample
 
+from odpipe.astro.bodies import BODIES
 from odpipe.astro.ephemeris import body_state
-from odpipe.astro.spline import Spline
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
@@ -37,8 +37,8 @@ def at(*seconds):
 def test_an_oem_starts_at_its_first_usable_state(tmp_path):
     text = oem(oem_segment(HOUR, USEABLE_START_TIME=date(90)))
     _, orbit = planned(tmp_path, "trajectory: {state: {file: a.oem}}", a_oem=text)
-    assert orbit["epoch"].iso("TT", 6) == date(120) + ".000000"
-    np.testing.assert_allclose(orbit["state"], circle(120)[0], atol=1e-8)
+    assert orbit.epoch.iso("TT", 6) == date(120) + ".000000"
+    np.testing.assert_allclose(orbit.state, circle(120)[0], atol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -48,14 +48,14 @@ def test_an_oem_starts_at_its_first_usable_state(tmp_path):
 def test_a_state_between_those_of_an_oem_is_interpolated(tmp_path, method):
     study = f"trajectory: {{epoch: {date(1000)} TT, state: {{file: a.oem}}}}"
     _, orbit = planned(tmp_path, study, a_oem=oem(oem_segment(HOUR, **method)))
-    np.testing.assert_allclose(orbit["state"], circle(1000)[0], rtol=0, atol=1e-7)
+    np.testing.assert_allclose(orbit.state, circle(1000)[0], rtol=0, atol=1e-7)
 
 
 def test_too_few_points_for_the_stated_degree_still_interpolate(tmp_path):
     text = oem(oem_segment(HOUR[:3], INTERPOLATION="LAGRANGE", INTERPOLATION_DEGREE=7))
     study = f"trajectory: {{epoch: {date(30)} TT, state: {{file: a.oem}}}}"
     np.testing.assert_allclose(
-        planned(tmp_path, study, a_oem=text)[1]["state"], circle(30)[0], atol=1e-5
+        planned(tmp_path, study, a_oem=text)[1].state, circle(30)[0], atol=1e-5
     )
 
 
@@ -80,14 +80,14 @@ def test_of_two_overlapping_segments_the_later_holds(tmp_path):
     text = oem(oem_segment(HOUR), oem_segment(HOUR[20:41], moved))
     _, orbit = planned(tmp_path, "trajectory: {ephemeris: {file: a.oem}}", a_oem=text)
     times = np.array([610.0, 1810.0, 3010.0])
-    offsets = (Spline(**orbit["follow"])(times) - circle(times))[:, 0]
+    offsets = (orbit.followed_path(times) - circle(times))[:, 0]
     np.testing.assert_allclose(offsets, [0, 1, 0], atol=1e-6)
 
 
 def test_a_followed_file_is_cropped_to_the_span(tmp_path):
     text = oem(oem_segment(np.arange(0, 3 * 86400, 120)))
     _, orbit = planned(tmp_path, "trajectory: {ephemeris: a.oem}", a_oem=text)
-    assert orbit["follow"]["breaks"][-1] == orbit["span"][1] < 86400
+    assert orbit.followed_path.breaks[-1] == orbit.span[1] < 86400
 
 
 @pytest.mark.parametrize(
@@ -115,16 +115,18 @@ def test_a_file_of_several_objects_needs_one_named(tmp_path):
     with pytest.raises(InputError, match=r"several objects \(CRAFT, OTHER\)"):
         planned(tmp_path, "trajectory: {state: {file: a.oem}}", a_oem=text)
     _, orbit = planned(tmp_path, "trajectory: {state: {file: a.oem, object: other}}")
-    np.testing.assert_allclose(orbit["state"], circle(60)[0])
+    np.testing.assert_allclose(orbit.state, circle(60)[0])
 
 
 def test_a_file_of_a_planet_s_own_path_is_not_pulled_by_that_planet(tmp_path):
     days = np.arange(10) * 86400
-    states = body_state("mars", "sun", Timeline(Epoch(int(START)), "TDB"), days * 1.0)
+    states = body_state(
+        BODIES["mars"], BODIES["sun"], Timeline(Epoch(int(START)), "TDB"), days * 1.0
+    )
     text = oem(oem_segment(days, states, CENTER_NAME="SUN", TIME_SYSTEM="TDB"))
     _, orbit = planned(tmp_path, "trajectory: {ephemeris: a.oem}", a_oem=text)
-    assert "mars" not in orbit["forces"]["third_bodies"]
-    assert "jupiter" in orbit["forces"]["third_bodies"]
+    assert BODIES["mars"] not in orbit.masses
+    assert BODIES["jupiter"] in orbit.masses
 
 
 @pytest.mark.parametrize(("frame", "order"), [("RTN", [0, 1, 2]), ("TNW", [1, 0, 2])])
@@ -140,9 +142,7 @@ def test_a_covariance_that_is_not_positive_definite_counts_only_when_wanted(tmp_
     text = opm(covariance_lines(2 * np.ones((6, 6)) - np.eye(6)))
     with pytest.raises(InputError, match=r"trajectory\.state\.file: .*not positive definite"):
         planned(tmp_path, "trajectory: {state: {file: a.opm}}", a_opm=text)
-    assert (
-        planned(tmp_path, "trajectory: {state: {file: a.opm}}\n" + PRIOR)[1]["state"][0] == RADIUS
-    )
+    assert planned(tmp_path, "trajectory: {state: {file: a.opm}}\n" + PRIOR)[1].state[0] == RADIUS
 
 
 def test_an_opm_s_burn_acts_at_its_middle(solve, tmp_path):
@@ -172,8 +172,8 @@ def test_an_spk_is_followed_through_its_frames_and_centres(tmp_path):
     )
     _, orbit = planned(tmp_path, "trajectory: {ephemeris: a.bsp}", a_bsp=data)
     elapsed = np.linspace(0, 3600, 97)
-    assert orbit["epoch"] == Epoch(int(START))
-    path = Spline(**orbit["follow"])(Timeline(orbit["epoch"], "TT").from_tdb(elapsed))
+    assert orbit.epoch == Epoch(int(START))
+    path = orbit.followed_path(Timeline(orbit.epoch, "TT").from_tdb(elapsed))
     np.testing.assert_allclose(path, circle(elapsed), rtol=0, atol=2e-6)
 
 
@@ -240,7 +240,7 @@ def test_a_sample_s_covariance_comes_back_in_its_own_frame_s_size(solve):
 
 def test_an_earth_fixed_sample_is_a_nearly_circular_orbit_once_inertial(tmp_path):
     study = f"trajectory: {{state: {{file: {sample('oem/orekit_itrf.oem')}}}}}"
-    state = np.array(planned(tmp_path, study)[1]["state"])
+    state = np.array(planned(tmp_path, study)[1].state)
     pole = np.cross(state[:3], state[3:])
     assert np.degrees(np.arccos(pole[2] / np.linalg.norm(pole))) == pytest.approx(51.64, abs=0.15)
     assert state[3:] @ state[3:] * np.linalg.norm(state[:3]) == pytest.approx(398600, rel=3e-3)

@@ -4,7 +4,7 @@ import pytest
 from support import CRUISE, write_study
 
 from odpipe.errors import InputError
-from odpipe.pipeline.planner import prepare
+from odpipe.pipeline.planning.planner import prepare
 
 SWEEP = "sweep:\n  cutoff: {set: solution.elevation_cutoff, values: [6 deg, 10 deg]}\n"
 EXPECT = "expect:\n  - {quantity: sky/sigma_sky_position, where: {cutoff: 6 deg}, below: 900 km}\n"

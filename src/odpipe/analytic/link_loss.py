@@ -7,16 +7,17 @@ with equal odds. Those of a real network turn with the Earth, and keep to their 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import erfa
 import numpy as np
 
+from odpipe.analytic.base import Model
 from odpipe.arrays import FloatArray, dot, norm, unit
+from odpipe.astro.bodies import EARTH
 from odpipe.astro.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
-from odpipe.astro.ephemeris import BODIES
 from odpipe.astro.stations import to_geodetic
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Quantity
@@ -36,7 +37,7 @@ RESULTS = (
     TRACKED,
 )
 
-_GM = BODIES["earth"].gm
+_GM = EARTH.gm
 # Nodes of the quadratures. Doubling these three changes a result by under 2 parts in 10^4.
 _ANOMALIES, _DISTANCES, _AZIMUTHS = 64, 24, 48
 _LATTICE = 4181, 2584  # successive Fibonacci numbers spread points evenly over two angles
@@ -101,44 +102,69 @@ class _Link:
     inclination: float
 
 
-def link_loss(
-    perigee_altitude: float,
-    apogee_altitude: float,
-    altitude: float,
-    above_altitude: float,
-    position_sigma: float,
-    velocity_sigma: float,
-    position_falloff: Mapping[str, float],
-    velocity_falloff: Mapping[str, float],
-    correlated: bool | str,
-    elevation_cutoff: float,
-    frequency: float,
-    frequency_limit: float,
-    two_way: bool = True,
-    station_count: int = 4,
-    stations: Sequence[Sequence[float]] = (),
-    inclination: float = 0.0,
-) -> dict[str, float]:
+@dataclass(frozen=True)
+class LinkLossModel(Model):
     """Fractions are at `altitude`, and times an orbit are above `above_altitude`."""
-    if not perigee_altitude <= altitude <= apogee_altitude:
-        raise Unsolvable(f"the orbit never has an altitude of {altitude:g} km")
-    falloffs = Falloff(**position_falloff), Falloff(**velocity_falloff)
-    orbiter = _Orbiter(
-        perigee_altitude, apogee_altitude, position_sigma, velocity_sigma, *falloffs, correlated
-    )
-    sites = tuple(map(tuple, stations))
-    link = _Link(
-        elevation_cutoff, frequency, frequency_limit, two_way, station_count, sites, inclination
-    )
-    lost, tracked = _at_altitude(orbiter, link, altitude)
-    times = _per_orbit(orbiter, link, above_altitude)
-    return {
-        "fraction_lost": lost / tracked if tracked else 0.0,  # no station may see so low an orbit
-        "visible_fraction": _visible_fraction(EARTH_RADIUS + altitude, elevation_cutoff),
-        "tracked_fraction": tracked,
-        LOST.name: times[0],
-        TRACKED.name: times[1],
-    }
+
+    name = "link_loss"
+    chief = ("fraction_lost", LOST.name)
+
+    perigee_altitude: float
+    apogee_altitude: float
+    altitude: float
+    above_altitude: float
+    position_sigma: float
+    velocity_sigma: float
+    position_falloff: Falloff
+    velocity_falloff: Falloff
+    correlated: bool | str
+    elevation_cutoff: float
+    frequency: float
+    frequency_limit: float
+    two_way: bool = True
+    station_count: int = 4
+    stations: Sequence[Sequence[float]] = ()
+    inclination: float = 0.0
+
+    @property
+    def results(self) -> Sequence[Quantity]:
+        return RESULTS
+
+    def evaluate(self) -> dict[str, float]:
+        if not self.perigee_altitude <= self.altitude <= self.apogee_altitude:
+            raise Unsolvable(f"the orbit never has an altitude of {self.altitude:g} km")
+        falloffs = self.position_falloff, self.velocity_falloff
+        orbiter = _Orbiter(
+            self.perigee_altitude,
+            self.apogee_altitude,
+            self.position_sigma,
+            self.velocity_sigma,
+            *falloffs,
+            self.correlated,
+        )
+        sites = tuple(map(tuple, self.stations))
+        link = _Link(
+            self.elevation_cutoff,
+            self.frequency,
+            self.frequency_limit,
+            self.two_way,
+            self.station_count,
+            sites,
+            self.inclination,
+        )
+        lost, tracked = _at_altitude(orbiter, link, self.altitude)
+        times = _per_orbit(orbiter, link, self.above_altitude)
+        return {
+            "fraction_lost": lost / tracked
+            if tracked
+            else 0.0,  # no station may see so low an orbit
+            "visible_fraction": _visible_fraction(
+                EARTH_RADIUS + self.altitude, self.elevation_cutoff
+            ),
+            "tracked_fraction": tracked,
+            LOST.name: times[0],
+            TRACKED.name: times[1],
+        }
 
 
 @lru_cache(maxsize=1024)  # a sweep of the altitude asks for the same orbit again and again

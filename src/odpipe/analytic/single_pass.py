@@ -6,9 +6,12 @@ Determination at High Declinations" (1995), who added q to Hamilton and Melbourn
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from odpipe.analytic.base import Model
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.constants import EARTH_ROTATION_RATE
 from odpipe.errors import Unsolvable
@@ -35,55 +38,66 @@ RESULTS = (
 )
 
 
-def single_pass(
-    duration: float,
-    declination: float,
-    spin_radius: float,
-    noise: float,
-    interval: float,
-    acceleration_sigma: float | None = 0.0,
-    offset: float = 0.0,
-    distance: float | None = None,
-    oscillator_bias_sigma: float = 0.0,
-    oscillator_drift_sigma: float | None = 0.0,
-) -> dict[str, float]:
+@dataclass(frozen=True)
+class SinglePass(Model):
     """The sigmas given are a priori: zero leaves a parameter out, and None leaves it free.
 
     The data cannot tell an oscillator's bias from range rate, nor its drift from acceleration, so
     a and q are their sums. Range rate and bias are those at the middle of the pass.
     """
-    acceleration, drift = (
-        math.inf if sigma is None else sigma**2
-        for sigma in (acceleration_sigma, oscillator_drift_sigma)
-    )
-    _require_observable(duration / interval, declination, acceleration, drift)
-    mean_noise = noise * math.sqrt(interval / duration)
-    a, b, c, q = _turned(_centered(duration, mean_noise, acceleration + drift), offset)
-    station_speed = EARTH_ROTATION_RATE * spin_radius
-    sky = -np.array([c, b / math.sin(declination)]) / station_speed
-    east, north = norm(sky)
 
-    unaided = np.sum(_centered(duration, mean_noise, math.inf)[3] ** 2)
-    information = 1 / acceleration + 1 / (unaided + drift) if acceleration else math.inf
-    errors = {"a": a, "b": b, "c": c, "q": q}
-    results = {
-        "sigma_declination": north,
-        "sigma_right_ascension": east / math.cos(declination),
-        "sigma_range_rate": math.hypot(*a, oscillator_bias_sigma),
-        "sigma_east_angle": east,
-        "sigma_acceleration": information**-0.5,
-        **{f"sigma_{name}": math.hypot(*errors[name]) for name in "abc"},
-        "sigma_q_over_omega": math.hypot(*q) / EARTH_ROTATION_RATE,
-        **{f"correlation_{pair}": _correlation(*(errors[k] for k in pair)) for pair in _PAIRS},
-    }
-    if distance is not None:
-        results |= {
-            "sigma_east_position": distance * east,
-            "sigma_north_position": distance * north,
-            "sigma_sky_position": distance * np.linalg.norm(sky, 2),
-            "sigma_sky_position_rss": distance * math.hypot(east, north),
+    name = "single_pass"
+
+    duration: float
+    declination: float
+    spin_radius: float
+    noise: float
+    interval: float
+    acceleration_sigma: float | None = 0.0
+    offset: float = 0.0
+    distance: float | None = None
+    oscillator_bias_sigma: float = 0.0
+    oscillator_drift_sigma: float | None = 0.0
+
+    @property
+    def results(self) -> Sequence[Quantity]:
+        return [q for q in RESULTS if q not in POSITIONS or self.distance is not None]
+
+    def evaluate(self) -> dict[str, float]:
+        acceleration, drift = (
+            math.inf if sigma is None else sigma**2
+            for sigma in (self.acceleration_sigma, self.oscillator_drift_sigma)
+        )
+        _require_observable(self.duration / self.interval, self.declination, acceleration, drift)
+        mean_noise = self.noise * math.sqrt(self.interval / self.duration)
+        a, b, c, q = _turned(
+            _centered(self.duration, mean_noise, acceleration + drift), self.offset
+        )
+        station_speed = EARTH_ROTATION_RATE * self.spin_radius
+        sky = -np.array([c, b / math.sin(self.declination)]) / station_speed
+        east, north = norm(sky)
+
+        unaided = np.sum(_centered(self.duration, mean_noise, math.inf)[3] ** 2)
+        information = 1 / acceleration + 1 / (unaided + drift) if acceleration else math.inf
+        errors = {"a": a, "b": b, "c": c, "q": q}
+        results = {
+            "sigma_declination": north,
+            "sigma_right_ascension": east / math.cos(self.declination),
+            "sigma_range_rate": math.hypot(*a, self.oscillator_bias_sigma),
+            "sigma_east_angle": east,
+            "sigma_acceleration": information**-0.5,
+            **{f"sigma_{name}": math.hypot(*errors[name]) for name in "abc"},
+            "sigma_q_over_omega": math.hypot(*q) / EARTH_ROTATION_RATE,
+            **{f"correlation_{pair}": _correlation(*(errors[k] for k in pair)) for pair in _PAIRS},
         }
-    return results
+        if self.distance is not None:
+            results |= {
+                "sigma_east_position": self.distance * east,
+                "sigma_north_position": self.distance * north,
+                "sigma_sky_position": self.distance * np.linalg.norm(sky, 2),
+                "sigma_sky_position_rss": self.distance * math.hypot(east, north),
+            }
+        return results
 
 
 def _require_observable(

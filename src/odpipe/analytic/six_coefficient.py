@@ -9,22 +9,25 @@ Errors on Doppler Plus Range and Doppler Only Orbit Determination Solutions" (19
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import erfa
 import numpy as np
 
+from odpipe.analytic.base import Model
 from odpipe.arrays import FloatArray, dot, jacobian, norm
+from odpipe.astro.bodies import EARTH, SUN, Body
 from odpipe.astro.constants import EARTH_ROTATION_RATE
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.elements import to_spherical
-from odpipe.astro.ephemeris import BODIES, body_position, body_state
+from odpipe.astro.ephemeris import body_position, body_state
 from odpipe.astro.stations import to_geodetic
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Quantity
-from odpipe.estimation.frames.elements import SPHERICAL
+from odpipe.estimation.frames.elements import Spherical
 
-_STATE = tuple(SPHERICAL.quantities or ())
+_STATE = tuple(Spherical.quantities or ())
 _RANGE, _RIGHT_ASCENSION, _D = 0, 1, 3
 _SMALLEST_SINGULAR_VALUE = 1e-12  # with columns of unit length
 
@@ -44,53 +47,64 @@ RESULTS = (
 )
 
 
-def six_coefficient(
-    epoch: Epoch,
-    center: str,
-    state: Sequence[float],
-    station: Sequence[float],
-    longitude_sigma: float,
-    duration: float,
-    interval: float,
-    noise: float,
-    elevation_cutoff: float = 0.0,
-    range_noise: float | None = None,
-) -> dict[str, float]:
+@dataclass(frozen=True)
+class SixCoefficient(Model):
     """The state is in ICRF axes, the station Earth-fixed, and its longitude's sigma an angle.
 
     A range point, if there is a noise for it, measures the geocentric range at the epoch.
     """
-    timeline, now, site = Timeline(epoch, "TDB"), np.zeros(1), np.array(station)
-    geocentric = np.array(state) + body_state(center, "earth", timeline, now)[0]
-    if np.hypot(*geocentric[:2]) <= 1e-12 * norm(geocentric[:3]):
-        raise Unsolvable("right ascension is unobservable: it has no meaning at the pole")
-    nominal, sun = to_spherical(geocentric), body_position("sun", "earth", timeline, now)[0]
-    right_ascension, declination = nominal[1:3]
 
-    def coefficients(point: FloatArray) -> FloatArray:
-        hour_angle_error = point[6] - (point[_RIGHT_ASCENSION] - right_ascension)
-        return _coefficients(point[:6], hour_angle_error, np.hypot(*site[:2]), sun)
+    name = "six_coefficient"
 
-    partials = jacobian(coefficients, np.append(nominal, 0.0))  # the state, then the longitude
+    epoch: Epoch
+    center: Body
+    state: Sequence[float]
+    station: Sequence[float]
+    longitude_sigma: float
+    duration: float
+    interval: float
+    noise: float
+    elevation_cutoff: float = 0.0
+    range_noise: float | None = None
 
-    times = np.arange(0.0, duration, interval)
-    meridian = erfa.c2s(fixed_to_celestial(timeline, now)[0] @ site)[0]
-    hour_angle = meridian - right_ascension + EARTH_ROTATION_RATE * times
-    seen = erfa.hd2ae(hour_angle, declination, to_geodetic(site)[0])[1] >= elevation_cutoff
-    rows = _terms(times[seen], hour_angle[seen]) @ partials / noise
-    if range_noise is not None:
-        rows = np.vstack([rows, np.eye(7)[_RANGE] / range_noise])
-    formal, sensitivity = _solve(rows[:, :6], rows[:, 6])
+    @property
+    def results(self) -> Sequence[Quantity]:
+        return RESULTS
 
-    shift = sensitivity * longitude_sigma
-    per_angle, per_range = partials[_D, [_RIGHT_ASCENSION, _RANGE]]
-    errors = {"shift": shift, "sigma": np.hypot(formal, shift), "formal": formal}
-    return {
-        **{f"{kind}_{q.name}": errors[kind][k] for kind in errors for k, q in enumerate(_STATE)},
-        "acceleration_per_right_ascension": per_angle,
-        "acceleration_per_range": per_range,
-        "compensating_range": per_angle / per_range * longitude_sigma,  # equation 3
-    }
+    def evaluate(self) -> dict[str, float]:
+        timeline, now, site = Timeline(self.epoch, "TDB"), np.zeros(1), np.array(self.station)
+        geocentric = np.array(self.state) + body_state(self.center, EARTH, timeline, now)[0]
+        if np.hypot(*geocentric[:2]) <= 1e-12 * norm(geocentric[:3]):
+            raise Unsolvable("right ascension is unobservable: it has no meaning at the pole")
+        nominal, sun = to_spherical(geocentric), body_position(SUN, EARTH, timeline, now)[0]
+        right_ascension, declination = nominal[1:3]
+
+        def coefficients(point: FloatArray) -> FloatArray:
+            hour_angle_error = point[6] - (point[_RIGHT_ASCENSION] - right_ascension)
+            return _coefficients(point[:6], hour_angle_error, np.hypot(*site[:2]), sun)
+
+        partials = jacobian(coefficients, np.append(nominal, 0.0))  # the state, then the longitude
+
+        times = np.arange(0.0, self.duration, self.interval)
+        meridian = erfa.c2s(fixed_to_celestial(timeline, now)[0] @ site)[0]
+        hour_angle = meridian - right_ascension + EARTH_ROTATION_RATE * times
+        seen = erfa.hd2ae(hour_angle, declination, to_geodetic(site)[0])[1] >= self.elevation_cutoff
+        rows = _terms(times[seen], hour_angle[seen]) @ partials / self.noise
+        if self.range_noise is not None:
+            rows = np.vstack([rows, np.eye(7)[_RANGE] / self.range_noise])
+        formal, sensitivity = _solve(rows[:, :6], rows[:, 6])
+
+        shift = sensitivity * self.longitude_sigma
+        per_angle, per_range = partials[_D, [_RIGHT_ASCENSION, _RANGE]]
+        errors = {"shift": shift, "sigma": np.hypot(formal, shift), "formal": formal}
+        return {
+            **{
+                f"{kind}_{q.name}": errors[kind][k] for kind in errors for k, q in enumerate(_STATE)
+            },
+            "acceleration_per_right_ascension": per_angle,
+            "acceleration_per_range": per_range,
+            "compensating_range": per_angle / per_range * self.longitude_sigma,  # equation 3
+        }
 
 
 def _coefficients(
@@ -101,7 +115,7 @@ def _coefficients(
     cosine, sine = np.cos(declination), np.sin(declination)
     toward = np.array([cosine * np.cos(right_ascension), cosine * np.sin(right_ascension), sine])
     to_sun = sun - distance * toward
-    tide = BODIES["sun"].gm * dot(to_sun / norm(to_sun) ** 3 - sun / norm(sun) ** 3, toward)
+    tide = SUN.gm * dot(to_sun / norm(to_sun) ** 3 - sun / norm(sun) ** 3, toward)
     b = spin_radius * EARTH_ROTATION_RATE * cosine
     d = tide + distance * (north_rate**2 + (east_rate * cosine) ** 2)
     e = -spin_radius * (north_rate * sine - epsilon * east_rate * cosine)

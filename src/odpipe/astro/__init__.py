@@ -1,1 +1,1 @@
-"""Time scales, frames, the planetary ephemeris, stations and orbital elements."""
+"""Time scales, frames, bodies and their ephemeris, stations and orbital elements."""

@@ -9,6 +9,7 @@ Here theta turns uniformly with TT, and Q takes up the rest of UT1, so that Q an
 and can be tabulated. Sub-daily tides and the celestial pole offsets (each about 1 cm) are left out.
 """
 
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from odpipe.astro.constants import (
     J2000_JULIAN_DATE,
     J2000_MODIFIED_JULIAN_DATE,
 )
+from odpipe.astro.orientation import Orientation
 from odpipe.astro.spline import Tabulated
 from odpipe.astro.time import TT_MINUS_TAI, Epoch, Timeline, load_leap_seconds
 
@@ -64,18 +66,25 @@ def _spin_angle(origin: int, seconds: FloatArray) -> FloatArray:
     return erfa.era00(J2000_JULIAN_DATE + days, rest / DAY) + EARTH_ROTATION_RATE * seconds
 
 
-def rotation_factors(
-    timeline: Timeline, times: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Q, theta and W. Theta is not wrapped: it grows at exactly EARTH_ROTATION_RATE in TT."""
-    tt = timeline.tt(times)
-    slow = _SLOW_MATRICES(*tt).reshape(-1, 2, 3, 3)
-    return slow[:, 0], _spin_angle(*tt), slow[:, 1]
+@dataclass(frozen=True)
+class IersOrientation(Orientation):
+    """The Earth's. Its rate is in TT."""
+
+    @property
+    def rate(self) -> float:
+        return EARTH_ROTATION_RATE
+
+    def factors(
+        self, timeline: Timeline, times: FloatArray
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        tt = timeline.tt(times)
+        slow = _SLOW_MATRICES(*tt).reshape(-1, 2, 3, 3)
+        return slow[:, 0], _spin_angle(*tt), slow[:, 1]
 
 
 def fixed_to_celestial(timeline: Timeline, times: FloatArray) -> FloatArray:
     """Rotation matrices [time, 3, 3]."""
-    celestial, angle, polar = rotation_factors(timeline, times)
+    celestial, angle, polar = IersOrientation().factors(timeline, times)
     return celestial @ erfa.rz(-angle, polar)
 
 

@@ -101,15 +101,6 @@ class Timeline:
     epoch: Epoch
     scale: Literal["TT", "TDB"]
 
-    @classmethod
-    def about(cls, central_body: str, epoch: Epoch) -> "Timeline":
-        return cls(epoch, "TT" if central_body in ("earth", "moon") else "TDB")
-
-    @property
-    def origin(self) -> str:
-        """The point at rest in the frame whose time this is, where light time is solved."""
-        return "earth" if self.scale == "TT" else "solar_system_barycenter"
-
     def seconds(self, epoch: Epoch) -> float:
         return float(self.from_tdb(np.array([epoch - self.epoch]))[0])
 

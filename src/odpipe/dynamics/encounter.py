@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot, norm, unit
-from odpipe.astro.ephemeris import BODIES
+from odpipe.astro.bodies import Body
 from odpipe.astro.spline import NODES
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
 
 
-def encounter_time(trajectory: Trajectory, body: str, search: float = np.inf) -> float:
+def encounter_time(trajectory: Trajectory, body: Body, search: float = np.inf) -> float:
     """When the spacecraft is nearest the body, within so long after the epoch.
 
     For a path that hits it, this is when it is still one radius above the ground. Its neighbours,
@@ -22,7 +22,7 @@ def encounter_time(trajectory: Trajectory, body: str, search: float = np.inf) ->
     times = np.unique(np.clip(times, 0.0, search))
     states = trajectory.states(times, body)
     distances = norm(states[:, :3])
-    nearest, name = int(np.argmin(distances)), body.title()
+    nearest, name = int(np.argmin(distances)), body.title
 
     def when(start: float, end: float, early: Callable[[FloatArray], object]) -> float:
         for _ in range(60):
@@ -32,8 +32,8 @@ def encounter_time(trajectory: Trajectory, body: str, search: float = np.inf) ->
         return float(start)
 
     if nearest == len(times) - 1:
-        if times[-1] < search and distances[-1] < 1.01 * BODIES[body].radius:
-            height = 2 * BODIES[body].radius
+        if times[-1] < search and distances[-1] < 1.01 * body.radius:
+            height = 2 * body.radius
             start = times[distances > height].max(initial=0.0)
             return when(start, times[-1], lambda state: norm(state[:3]) > height)
         if times[-1] < search and trajectory.ending:

@@ -14,7 +14,7 @@ from numpy.polynomial import Polynomial
 from odpipe.arrays import BoolArray, FloatArray
 from odpipe.astro.constants import DAY
 from odpipe.astro.spline import TERMS, Spline
-from odpipe.dynamics.compiled import cached_entry_point, compiled, first_call_alone
+from odpipe.dynamics.compiled import compiled, run_compiled
 from odpipe.dynamics.equations import Equations, derivative, sides
 
 REACHED, STALLED = -1, -2  # other outcomes are the force whose surface was hit
@@ -63,10 +63,8 @@ def integrate(
     guide = guide or Spline(np.zeros(0), np.zeros((0, 0, 0)))
     followed = np.array(guide.breaks, order="C"), np.array(guide.coefficients, order="C")
     y = np.array(y, dtype=float)
-    with first_call_alone(_integrate):
-        breaks, pieces, outcome = _integrate(
-            equations, _tableau(), float(start), float(stop), y, float(tolerance), *followed
-        )
+    given = equations, _tableau(), float(start), float(stop), y, float(tolerance), *followed
+    breaks, pieces, outcome = run_compiled(_integrate, *given)
     times, coefficients = np.array(breaks), np.array(pieces).reshape(-1, TERMS, len(y))
     if stop < start:
         times, coefficients = times[::-1], coefficients[::-1] * (-1.0) ** np.arange(TERMS)[:, None]
@@ -140,7 +138,7 @@ def _crossed(
 ) -> int:
     """An edge that has changed its sign at a fraction of a step, or -1."""
     _state_in(piece, 2 * fraction - 1, state)
-    for k in range(len(equations.kinds)):
+    for k in range(len(equations.adds)):
         first, second = sides(equations, k, time + fraction * step, state)
         if first != positive[2 * k]:
             return 2 * k
@@ -193,7 +191,6 @@ def _follow(breaks: FloatArray, pieces: FloatArray, time: float, y: FloatArray) 
     _state_in(pieces[k], 2 * (time - breaks[k]) / (breaks[k + 1] - breaks[k]) - 1, y)
 
 
-@cached_entry_point
 def _integrate(
     equations: Equations,
     tableau: Tableau,
@@ -207,8 +204,8 @@ def _integrate(
     size = len(y)
     stages, work, lost = np.zeros((16, size)), np.zeros(size), np.zeros(size)
     times, pieces = [time], [np.zeros((TERMS, size)) for _ in range(0)]
-    positive = np.zeros(2 * len(equations.kinds), dtype=np.bool_)
-    for k in range(len(equations.kinds)):
+    positive = np.zeros(2 * len(equations.adds), dtype=np.bool_)
+    for k in range(len(equations.adds)):
         positive[2 * k], positive[2 * k + 1] = sides(equations, k, time, y)
         if equations.solid[k] and not positive[2 * k]:
             return times, pieces, k

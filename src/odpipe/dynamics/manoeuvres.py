@@ -1,14 +1,28 @@
-"""Impulsive manoeuvres."""
+"""Impulsive manoeuvres.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+Nothing is integrated for an impulse's partials. After it, an error of the impulse moves the state
+as one change of the epoch state would, so the transition matrix carries them all.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, jacobian
 from odpipe.astro.frames import RTN, rtn_axes
+from odpipe.astro.time import Epoch
+from odpipe.dynamics.parameters import ParameterType
 
 COMPONENTS = {"icrf": ("x", "y", "z"), "rtn": RTN}
+MANOEUVRE = ParameterType(
+    name="manoeuvre",
+    unit="km/s",
+    description="Each manoeuvre, along its own axes",
+    of=("manoeuvres",),
+    needs="manoeuvres",
+    instant=True,
+)
 
 
 @dataclass(frozen=True)
@@ -16,18 +30,22 @@ class Manoeuvre:
     """A change of velocity in ICRF axes, or in the RTN axes of the orbit just before it."""
 
     name: str
-    time: float
+    date: Epoch
     delta_v: tuple[float, ...]
     frame: str = "icrf"
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return tuple(f"manoeuvre:{self.name}:{axis}" for axis in COMPONENTS[self.frame])
+        return tuple(f"{MANOEUVRE.name}:{self.name}:{axis}" for axis in COMPONENTS[self.frame])
 
     def cross(
-        self, y: FloatArray, columns: Sequence[str], offsets: Mapping[str, float], forward: bool
-    ) -> FloatArray:
-        """Carry a state and its partials, as the integrator holds them, to the other side."""
+        self, y: FloatArray, offsets: Mapping[str, float], forward: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        """Carry a state and its partials, as the integrator holds them, to the other side.
+
+        The second result [3, 6] is the change of epoch state that has, after the impulse, the
+        effect of each of its components.
+        """
         delta_v = np.add(self.delta_v, [offsets.get(name, 0.0) for name in self.columns])
 
         def jump(state: FloatArray) -> FloatArray:
@@ -38,15 +56,29 @@ class Manoeuvre:
         for _ in range(0 if forward else 30):  # the axes are those before the burn, so iterate
             before = state - jump(before)
         transition = np.eye(6) + jacobian(jump, before)
-        direct = np.zeros_like(partials)
-        for name, axis in zip(self.columns, self._axes(before), strict=True):
-            if name in columns:
-                direct[3:, columns.index(name)] = axis
         if forward:
-            state, partials = state + jump(state), transition @ partials + direct
+            state = state + jump(state)
+            after = partials = transition @ partials
         else:
-            state, partials = before, np.linalg.solve(transition, partials - direct)
-        return np.concatenate([state, partials.T.ravel()])
+            state, after, partials = before, partials, np.linalg.solve(transition, partials)
+        direct = np.vstack([np.zeros((3, 3)), self._axes(before).T])
+        return np.concatenate([state, partials.T.ravel()]), np.linalg.solve(after[:, :6], direct).T
 
     def _axes(self, state: FloatArray) -> FloatArray:
         return rtn_axes(state) if self.frame == "rtn" else np.eye(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Impulses:
+    """The columns of a trajectory's impulses, in order of time."""
+
+    columns: tuple[str, ...] = ()
+    times: FloatArray = field(default_factory=lambda: np.zeros(0))  # of each column
+    equivalents: FloatArray = field(default_factory=lambda: np.zeros((0, 6)))  # as `cross` gives
+
+    def acting(self, times: FloatArray) -> FloatArray:
+        """[time, column]: 1 after an impulse and 0 before it, less the same at the epoch.
+
+        The state at the epoch is held fixed, and one impulse at that very time comes after it.
+        """
+        return (times[:, None] >= self.times) - 1.0 * (self.times < 0)

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.frames import RTN
 from odpipe.astro.spline import TERMS, Spline
 from odpipe.dynamics.equations import Equations, pack
-from odpipe.dynamics.forces.base import Arc, Force
+from odpipe.dynamics.forces.base import Arc, Force, Kernel
+from odpipe.dynamics.forces.point_masses import EPHEMERIS_NAME
 from odpipe.dynamics.integrator import MOST_STEPS, REACHED, STALLED, integrate
-from odpipe.dynamics.manoeuvres import Manoeuvre
+from odpipe.dynamics.manoeuvres import Impulses, Manoeuvre
 from odpipe.dynamics.trajectory import STATE_COLUMNS, Trajectory
 from odpipe.errors import Unsolvable
 
@@ -22,12 +25,20 @@ class Dynamics:
     arc: Arc
     forces: tuple[Force, ...]
     manoeuvres: tuple[Manoeuvre, ...] = ()
-    parameters: tuple[str, ...] = ()  # the columns wanted besides the state's
     tolerance: float = 1e-13  # of one step, relative to the distance and the speed
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return (*STATE_COLUMNS, *self.parameters)
+    @cached_property
+    def kernels(self) -> list[Kernel]:
+        return [kernel for force in self.forces if (kernel := force.kernel(self.arc))]
+
+    @cached_property
+    def integrated(self) -> tuple[str, ...]:
+        """The state's columns, and the forces' that the arc wants."""
+        names = {name for kernel in self.kernels for name in kernel.columns}
+        # A body that does not pull on the spacecraft may still carry stations, or be its target.
+        moved = (group for group in self.arc.uncertain if group.type == EPHEMERIS_NAME)
+        names |= {group.column(axis) for group in moved for axis in RTN}
+        return (*STATE_COLUMNS, *sorted(filter(self._is_wanted, names)))
 
     def propagate(
         self,
@@ -41,13 +52,14 @@ class Dynamics:
         guide's, and only the partials are integrated.
         """
         offsets = offsets or {}
-        columns = self.columns
+        columns = self.integrated
         state = state + np.array([offsets.get(name, 0.0) for name in STATE_COLUMNS])
         y = np.concatenate([state, np.eye(len(columns), 6).ravel()])
-        equations = pack(self.forces, columns, offsets)
+        equations = pack(self.kernels, columns, offsets)
         legs, ending = [], ""
+        crossed: dict[str, FloatArray] = {}
         for stop in (self.arc.start, self.arc.stop):
-            for leg, outcome in self._legs(equations, y, stop, offsets, guide):
+            for leg, outcome in self._legs(equations, y, stop, offsets, guide, crossed):
                 ending = self._describe(outcome, leg.breaks[-1 if stop > 0 else 0]) or ending
                 if len(leg.coefficients):
                     legs.append(leg)
@@ -61,8 +73,26 @@ class Dynamics:
         variations = Spline(breaks, partials.reshape(len(pieces), TERMS, -1))
         if guide and ending:
             raise Unsolvable(ending)
+        timeline, impulses = self.arc.timeline, self._impulses(crossed)
         return Trajectory(
-            self.arc.timeline, self.arc.central_body, path, variations, columns, ending
+            timeline, self.arc.central_body, path, variations, columns, impulses, ending
+        )
+
+    def _is_wanted(self, column: str) -> bool:
+        return any(group.holds(column) for group in self.arc.uncertain)
+
+    @cached_property
+    def _timed(self) -> list[tuple[float, Manoeuvre]]:
+        timed = [(self.arc.timeline.seconds(one.date), one) for one in self.manoeuvres]
+        return sorted(timed, key=lambda pair: pair[0])
+
+    def _impulses(self, crossed: Mapping[str, FloatArray]) -> Impulses:
+        """One that the arc does not reach has no effect."""
+        wanted = [(time, one) for time, one in self._timed if self._is_wanted(one.columns[0])]
+        return Impulses(
+            tuple(name for _, one in wanted for name in one.columns),
+            np.repeat([time for time, _ in wanted], 3),
+            np.reshape([crossed.get(one.name, np.zeros((3, 6))) for _, one in wanted], (-1, 6)),
         )
 
     def _legs(
@@ -72,19 +102,22 @@ class Dynamics:
         stop: float,
         offsets: Mapping[str, float],
         guide: Spline | None,
+        crossed: dict[str, FloatArray],
     ) -> Iterator[tuple[Spline, int]]:
-        """Integrate from the epoch in one direction, restarting at each manoeuvre."""
+        """Integrate from the epoch in one direction, restarting at each manoeuvre.
+
+        The equivalents of each are added to `crossed`.
+        """
         forward = stop > 0
-        on_the_way = [m for m in self.manoeuvres if 0 <= m.time < stop or stop < m.time < 0]
-        on_the_way.sort(key=lambda manoeuvre: manoeuvre.time)
+        on_the_way = [(at, one) for at, one in self._timed if 0 <= at < stop or stop < at < 0]
         time = 0.0
-        for manoeuvre in [*on_the_way[:: 1 if forward else -1], None]:
-            end = manoeuvre.time if manoeuvre else stop
+        for end, manoeuvre in [*on_the_way[:: 1 if forward else -1], (stop, None)]:
             leg, y, outcome = integrate(equations, time, end, y, self.tolerance, guide)
             yield leg, outcome
             if manoeuvre is None or outcome != REACHED:
                 return
-            time, y = end, manoeuvre.cross(y, self.columns, offsets, forward)
+            time = end
+            y, crossed[manoeuvre.name] = manoeuvre.cross(y, offsets, forward)
 
     def _describe(self, outcome: int, time: float) -> str:
         if outcome == REACHED:
@@ -95,5 +128,6 @@ class Dynamics:
                 f"the integration stops at {when}: it needs steps under a microsecond, "
                 f"or more than {MOST_STEPS:,} of them"
             )
-        body = self.forces[outcome].surface
-        return f"the orbit hits the ground: it reaches the surface of {body.title()} at {when}"
+        body = self.kernels[outcome].surface
+        assert body
+        return f"the orbit hits the ground: it reaches the surface of {body.title} at {when}"

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from odpipe.arrays import FloatArray, jacobian, norm, unit
+from odpipe.astro.bodies import SUN, Body
 from odpipe.astro.elements import POLES, to_b_plane
-from odpipe.astro.ephemeris import BODIES, body_state
+from odpipe.astro.ephemeris import body_state
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.encounter import encounter_time
 from odpipe.dynamics.propagation import Dynamics
@@ -18,9 +18,9 @@ from odpipe.errors import Unsolvable
 
 @dataclass(frozen=True)
 class Transfer:
-    origin: str
+    origin: Body
     departure: Epoch
-    target: str
+    target: Body
     arrival: Epoch  # by the linearised time of flight
     b_dot_t: float
     b_dot_r: float
@@ -34,6 +34,8 @@ def lambert(
     It uses the universal variable z, as in Bate, Mueller and White, "Fundamentals of
     Astrodynamics", section 5.3.
     """
+    from scipy.optimize import brentq  # here, since planning a study does not need SciPy
+
     near, far = float(norm(start)), float(norm(end))
     a = np.sign(np.cross(start, end) @ pole) * np.sqrt(near * far + start @ end)
 
@@ -61,19 +63,17 @@ def aim(
     """
     duration = transfer.arrival - transfer.departure
     timeline = Timeline(transfer.departure, "TDB")
-    origin = body_state(transfer.origin, "sun", timeline, np.zeros(1))[0]
-    target = body_state(transfer.target, "sun", timeline, np.array([duration]))[0]
-    leaving, arriving = lambert(
-        BODIES["sun"].gm, origin[:3], target[:3], duration, POLES["ecliptic"]
-    )
+    origin = body_state(transfer.origin, SUN, timeline, np.zeros(1))[0]
+    target = body_state(transfer.target, SUN, timeline, np.array([duration]))[0]
+    leaving, arriving = lambert(SUN.gm, origin[:3], target[:3], duration, POLES["ecliptic"])
 
-    excess, sphere = leaving - origin[3:], BODIES[transfer.origin].sphere_of_influence
+    excess, sphere = leaving - origin[3:], transfer.origin.sphere_of_influence
     escape = min(sphere / float(norm(excess)), duration / 4)
-    state = body_state(transfer.origin, "sun", timeline, np.array([escape]))[0]
+    state = body_state(transfer.origin, SUN, timeline, np.array([escape]))[0]
     state += np.concatenate([sphere * unit(excess), excess])
     duration -= escape
     model = dynamics(transfer.departure + escape, 1.1 * duration)
-    approach = BODIES[transfer.target].sphere_of_influence / float(norm(arriving - target[3:]))
+    approach = transfer.target.sphere_of_influence / float(norm(arriving - target[3:]))
 
     def b_plane(state: FloatArray) -> FloatArray:
         return to_b_plane(state, target_gm, POLES["ecliptic"])

@@ -1,14 +1,16 @@
 """A trajectory with its partial derivatives, once it has been computed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, norm
-from odpipe.astro.ephemeris import BODIES, MASSES, body_state
+from odpipe.astro.bodies import EARTH, MASSES, MOON, Body
+from odpipe.astro.ephemeris import body_state
 from odpipe.astro.spline import Spline
 from odpipe.astro.time import Timeline
+from odpipe.dynamics.manoeuvres import Impulses
 from odpipe.errors import Unsolvable
 
 STATE_COLUMNS = tuple(f"state:{axis}" for axis in ("x", "y", "z", "vx", "vy", "vz"))
@@ -18,15 +20,16 @@ STATE_COLUMNS = tuple(f"state:{axis}" for axis in ("x", "y", "z", "vx", "vy", "v
 class Trajectory:
     """States in ICRF axes about the central body, and their partials for each column.
 
-    The columns are the six of the state at the epoch, then the parameters of the forces. A path
-    that was cut short says why in `ending`.
+    The columns are the six of the state at the epoch, the parameters of the forces, and then the
+    impulses'. A path that was cut short says why in `ending`.
     """
 
     timeline: Timeline
-    central_body: str
+    central_body: Body
     path: Spline
     variations: Spline
-    columns: tuple[str, ...]
+    integrated: tuple[str, ...]  # the columns of the variations
+    impulses: Impulses = field(default_factory=Impulses)
     ending: str = ""
     shift: FloatArray | None = None
     epoch_time: float = 0.0  # where its own epoch falls on the timeline
@@ -36,43 +39,56 @@ class Trajectory:
         return float(self.path.breaks[0]), float(self.path.breaks[-1])
 
     @cached_property
-    def nearby_bodies(self) -> list[str]:
+    def columns(self) -> tuple[str, ...]:
+        return (*self.integrated, *self.impulses.columns)
+
+    @cached_property
+    def nearby_bodies(self) -> list[Body]:
         """The central body, and any whose sphere of influence the path enters."""
-        times = self.variations.breaks
-        candidates = ("earth", "moon") if self.timeline.scale == "TT" else MASSES
+        times, central = self.variations.breaks, self.central_body
         return [
             body
-            for body in candidates
-            if body == self.central_body
-            or norm(self.states(times, body)[:, :3]).min() < BODIES[body].sphere_of_influence
+            for body in (MASSES if self.timeline.scale == "TDB" else (EARTH, MOON))
+            if body == central
+            or norm(self.states(times, body)[:, :3]).min() < body.sphere_of_influence
         ]
 
-    def states(self, times: FloatArray, center: str | None = None) -> FloatArray:
+    def states(self, times: FloatArray, center: Body | None = None) -> FloatArray:
         """Position and velocity [time, 6], about the central body or another centre."""
         states = self.path(times)
         if self.shift is not None:
             states += self.partials(times) @ self.shift
-        if center not in (None, self.central_body):
-            states += body_state(self.central_body, str(center), self.timeline, times)
+        if center and center != self.central_body:
+            states += body_state(self.central_body, center, self.timeline, times)
         return states
 
     def partials(self, times: FloatArray) -> FloatArray:
         """[time, 6, column]. The first six columns are the transition matrix."""
-        return self.variations(times).reshape(len(times), 6, len(self.columns))
+        partials = self.integrated_partials(times)
+        if not self.impulses.columns:
+            return partials
+        carried = partials[:, :, :6] @ self.impulses.equivalents.T
+        return np.concatenate([partials, carried * self.impulses.acting(times)[:, None]], axis=2)
+
+    def integrated_partials(self, times: FloatArray) -> FloatArray:
+        """The same without the impulses, which may be many."""
+        return self.variations(times).reshape(len(times), 6, len(self.integrated))
 
     def epoch_equivalents(self, times: FloatArray, column: str) -> FloatArray:
-        """The change of epoch state [time, 6] that moves the state as one unit of a column does."""
-        partials = self.partials(times)
-        return np.linalg.solve(partials[:, :, :6], partials[:, :, [self.columns.index(column)]])[
-            :, :, 0
-        ]
+        """The change of epoch state [time, 6] that moves the state as one unit of a force does."""
+        partials = self.integrated_partials(times)
+        own = partials[:, :, [self.integrated.index(column)]]
+        return np.linalg.solve(partials[:, :, :6], own)[:, :, 0]
 
     def shifted(self, offsets: FloatArray) -> "Trajectory":
         """The neighbour whose columns differ by the offsets, to first order."""
         return replace(self, shift=offsets)
 
     def on(self, timeline: Timeline) -> "Trajectory":
-        """The same path, with its times counted along another timeline of the same scale."""
+        """The same path, with its times counted along another timeline of the same scale.
+
+        It is for relays, whose impulses have no partials.
+        """
         later = timeline.seconds(self.timeline.epoch)
         path, variations = (
             Spline(spline.breaks + later, spline.coefficients)

@@ -37,11 +37,6 @@ def orientation(ellipse: Ellipse, covariance: FloatArray) -> FloatArray:
     return np.arctan2(cross, half_difference) / 2
 
 
-def sigma(variance: FloatArray) -> FloatArray:
-    """A variance that is zero may come out a rounding below it."""
-    return np.sqrt(np.maximum(variance, 0.0))
-
-
 def _trace(first: int, *others: int) -> Variance:
     return lambda covariance: sum(
         (covariance[..., k, k] for k in others), covariance[..., first, first]

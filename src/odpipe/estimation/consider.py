@@ -65,17 +65,18 @@ class Target:
             [self._own(unknown) for unknown in layout.considered], (-1, len(self._times))
         )
         self._batch = np.zeros(len(self._times), dtype=np.int64)
-        for k, (unknown, process) in enumerate(zip(layout.varying, layout.processes, strict=True)):
+        places = [u.intervals(self._times, self._of_state, self._columns) for u in layout.varying]
+        for k, unknown in enumerate(layout.varying):
             table = layout.batch_intervals[:, k]
-            batch = np.searchsorted(table, np.minimum(process.interval(self._times), table[-1]))
+            batch = np.searchsorted(table, np.minimum(places[k], table[-1]))
             involved = (self._own(unknown) != 0) | (
                 unknown.is_force_process & self._of_state.any(axis=1)
             )
             self._batch = np.maximum(self._batch, np.where(involved, batch, 0))
         self._rows = layout.rows(self._batch, self._of_state, self._columns)
         self._unseen = np.zeros((*self._shape, self._shape[1]))
-        for k in range(len(layout.varying)):
-            self._extend(k)
+        for k, where in enumerate(places):
+            self._extend(k, where)
         self._has_a_priori = any(np.isfinite(u.sigma) for u in layout.varying + layout.constants)
 
     def errors(self, solution: Solution) -> Errors:
@@ -119,10 +120,9 @@ class Target:
         return unknown.partial(self._of_state, self._columns)
 
     def _by_interval(
-        self, process: Process, own: FloatArray, also: IntArray
+        self, process: Process, where: IntArray, own: FloatArray, also: IntArray
     ) -> tuple[IntArray, FloatArray, FloatArray]:
         """The intervals that span the rows and some others, with the rows' partials in theirs."""
-        where = process.interval(self._times)
         reached = np.concatenate([where, also, process.interval(np.zeros(1))])
         intervals = consecutive(reached.min(), reached.max())
         place = where - intervals[0], np.arange(len(where))
@@ -133,7 +133,9 @@ class Target:
 
     def _of_process(self, k: int, process: Process, effect: FloatArray) -> FloatArray:
         where = self._layout.segment_intervals[:, k]
-        intervals, own, of_state = self._by_interval(process, -self._direct[k], where)
+        intervals, own, of_state = self._by_interval(
+            process, process.interval(self._times), -self._direct[k], where
+        )
         np.add.at(own, where - intervals[0], effect[:, k])
         if process.equivalents:
             of_state = -of_state
@@ -143,17 +145,18 @@ class Target:
         )
         return self._product(first[None], first[None]) + self._product(fresh, fresh)
 
-    def _extend(self, k: int) -> None:
+    def _extend(self, k: int, where: IntArray) -> None:
         """Predict an estimated process beyond the intervals that the filter has seen.
 
         Part of it follows from the nearest one that was, and the rest is new process noise.
         """
         unknown, process = self._layout.varying[k], self._layout.processes[k]
         first, last = self._layout.batch_intervals[[0, -1], k]
-        where = process.interval(self._times)
         if where.min() >= first and where.max() <= last:
             return
-        intervals, *placed = self._by_interval(process, self._own(unknown), np.array([first, last]))
+        intervals, *placed = self._by_interval(
+            process, where, self._own(unknown), np.array([first, last])
+        )
         sensitivity = process.sensitivity(intervals, *placed)
         for edge, batch, step, outside in (
             (first, 0, -1, where < first),

@@ -9,13 +9,14 @@ drift exists if a process is a force: it is the epoch-state equivalent of all it
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
 from odpipe.astro.time import ROUNDING
+from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
 from odpipe.estimation.unknowns import Process, Unknown
 
@@ -31,6 +32,7 @@ class Layout:
     segment_batch: IntArray
     segment_intervals: IntArray  # [segment, considered]
     earliest: float  # the first batch counts from here, as its intervals may begin before the orbit
+    drifts: bool  # an estimated process is a force
 
     @cached_property
     def processes(self) -> list[Process]:
@@ -39,7 +41,7 @@ class Layout:
     @cached_property
     def drift(self) -> slice:
         count = len(self.varying)
-        return slice(count, count + 6 * any(unknown.is_force_process for unknown in self.varying))
+        return slice(count, count + 6 * self.drifts)
 
     @property
     def constant(self) -> slice:
@@ -58,6 +60,14 @@ class Layout:
                 starts = process.start(self.batch_intervals[:, k])
                 at_starts[:, k] = process.equivalents(np.maximum(starts, self.earliest))
         return at_starts
+
+    def along(self, trajectory: Trajectory | None) -> "Layout":
+        """With its processes acting on a trajectory, or on none, as it is stored."""
+        varying, considered = (
+            tuple(unknown.along(trajectory) for unknown in unknowns)
+            for unknowns in (self.varying, self.considered)
+        )
+        return replace(self, varying=varying, considered=considered)
 
     def rows(
         self, batch: IntArray, of_state: FloatArray, columns: Mapping[str, FloatArray]
@@ -103,7 +113,10 @@ def divide(
     constants = tuple(unknown for unknown in estimated if not unknown.process)
     segments = keys[begins, 0], keys[begins, 1:]
     earliest = float(spacecraft_times.min(initial=0.0))
-    layout = Layout(varying, constants, tuple(considered), batch_intervals, *segments, earliest)
+    drifts = any(unknown.is_force_process for unknown in varying)
+    layout = Layout(
+        varying, constants, tuple(considered), batch_intervals, *segments, earliest, drifts
+    )
     return layout, batch, np.cumsum(begins) - 1
 
 

@@ -16,7 +16,6 @@ from itertools import pairwise
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
-from odpipe.astro.constants import DAY
 from odpipe.errors import Unsolvable
 from odpipe.estimation.layout import divide
 from odpipe.estimation.unknowns import Unknown
@@ -57,7 +56,6 @@ class Problem:
         if any(unknown.is_force_process for unknown in considered):
             pulling += list(of_state.T)
         self._considered = np.reshape(pulling, (len(pulling), len(received)))
-        self.pulling = len(pulling)
         self._batches = _slices(self._batch, len(self.layout.batch_intervals))
         self._segments = _slices(segment, len(self.layout.segment_batch))
         varying, constants = self.layout.varying, self.layout.constants
@@ -162,7 +160,7 @@ class Problem:
             if process.equivalents:
                 interval = process.interval(np.zeros(1))
                 batch = max(batch, int(np.searchsorted(layout.batch_intervals[:, k], interval[0])))
-                scale += self._sigmas[k] * np.power(process.length or DAY, [2, 1])
+                scale += layout.varying[k].effect_scale()
         if batch < 0:
             return batch, np.empty(0)
         rows = layout.rows(np.full(6, batch), np.eye(6), {})

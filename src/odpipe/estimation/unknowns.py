@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
+from odpipe.astro.constants import DAY
 from odpipe.astro.time import ROUNDING
-from odpipe.dynamics.trajectory import STATE_COLUMNS
+from odpipe.dynamics.trajectory import STATE_COLUMNS, Trajectory
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +131,71 @@ class Unknown:
         if self.axis is not None:
             return of_state @ np.asarray(self.axis)
         return columns.get(self.column, np.zeros(len(of_state)))
+
+    @property
+    def scalars(self) -> Sequence["Unknown"]:
+        """The parameters that it stands for."""
+        return (self,)
+
+    def intervals(
+        self, times: FloatArray, of_state: FloatArray, columns: Mapping[str, FloatArray]
+    ) -> IntArray:
+        """For a process, the one to which each row of some quantities belongs."""
+        assert self.process
+        return self.process.interval(times)
+
+    def effect_scale(self) -> FloatArray:
+        """For a force, about how far one interval's value moves the position and the velocity."""
+        assert self.process
+        return self.sigma * np.power(self.process.length or DAY, [2, 1])
+
+    def along(self, trajectory: Trajectory | None) -> Self:
+        """As it acts on a trajectory, which matters only for a force that varies."""
+        if self.process is None:
+            return self
+        equivalents = self._equivalents(trajectory) if trajectory else None
+        return replace(self, process=replace(self.process, equivalents=equivalents))
+
+    def _equivalents(self, trajectory: Trajectory) -> Callable[[FloatArray], FloatArray] | None:
+        if self.column not in trajectory.integrated:
+            return None
+        return partial(trajectory.epoch_equivalents, column=self.column)
+
+
+@dataclass(frozen=True, eq=False)
+class Train(Unknown):
+    """Impulses as a process: in interval k it stands for `members[k]`, scaled to its sigma."""
+
+    members: Sequence[Unknown] = ()
+    before_epoch: int = 0  # so many of them, which act on the past
+
+    @property
+    def scalars(self) -> Sequence[Unknown]:
+        return self.members
+
+    def partial(self, of_state: FloatArray, columns: Mapping[str, FloatArray]) -> FloatArray:
+        parts = (one.sigma / self.sigma * one.partial(of_state, columns) for one in self.members)
+        return sum(parts, np.zeros(len(of_state)))
+
+    def intervals(
+        self, times: FloatArray, of_state: FloatArray, columns: Mapping[str, FloatArray]
+    ) -> IntArray:
+        """A quantity may be an impulse itself, or look ahead past one."""
+        assert self.process
+        where, of_orbit = self.process.interval(times), of_state.any(axis=1)
+        for k, member in enumerate(self.members):
+            ahead = (where < k) & (k >= self.before_epoch)
+            where[(member.partial(of_state, columns) != 0) & (ahead | ~of_orbit)] = k
+        return where
+
+    def effect_scale(self) -> FloatArray:
+        return self.sigma * np.array([3600.0, 1.0])
+
+    def _equivalents(self, trajectory: Trajectory) -> Callable[[FloatArray], FloatArray]:
+        impulses = trajectory.impulses
+        sizes = {member.column: member.sigma / self.sigma for member in self.members}
+        scaled = impulses.equivalents * np.array([[sizes.get(c, 0.0)] for c in impulses.columns])
+        return lambda times: impulses.acting(times) @ scaled
 
 
 def column_offsets(unknowns: Sequence[Unknown], values: Iterable[float]) -> dict[str, float]:

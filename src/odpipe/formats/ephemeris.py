@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, norm
-from odpipe.astro.ephemeris import body_named
+from odpipe.astro.bodies import Body, body_named
 from odpipe.astro.frames import state_to_icrf
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError, suggest
 from odpipe.formats.text import shown
 
@@ -24,22 +24,24 @@ _CHUNK = 20_000
 class Stretch:
     """A smooth part of a path, which may be a single instant."""
 
-    center: str
+    center: Body
     start: Epoch
     stop: Epoch
     states: Callable[[Timeline, FloatArray], FloatArray]
-    table: "Table | None" = None  # the file's own states, some of which may lie beyond its ends
+    table: "StateTable | None" = (
+        None  # the file's own states, some of which may lie beyond its ends
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Ephemeris:
     stretches: Sequence[Stretch]  # where two overlap, the later in the list holds
     covariance: FloatArray | None = None  # of a lone state
-    manoeuvres: tuple[dict[str, Any], ...] = ()
+    manoeuvres: tuple[Manoeuvre, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class StateTable:
     """States at rising TDB seconds from an epoch, and the way to interpolate them."""
 
     epoch: Epoch
@@ -90,8 +92,8 @@ def _newton(
 
 
 def stretches_of(
-    table: Table,
-    center: str,
+    table: StateTable,
+    center: Body,
     where: Callable[[int], str],
     usable: tuple[Epoch | None, Epoch | None] = (None, None),
 ) -> Iterator[Stretch]:
@@ -107,7 +109,7 @@ def stretches_of(
     cuts = (steps < 1e-6) | (steps * np.maximum(turning[:-1], turning[1:]) > _WIDEST_STEP)
     for first, end in pairwise([0, *(np.flatnonzero(cuts) + 1).tolist(), len(values)]):
         elapsed = table.elapsed[first:end]
-        part = Table(table.epoch, elapsed, values[first:end], table.points, table.hermite)
+        part = StateTable(table.epoch, elapsed, values[first:end], table.points, table.hermite)
         start, stop = (table.epoch + float(elapsed[k]) for k in (0, -1))
         start, stop = max(start, usable[0] or start), min(stop, usable[1] or stop)
         yield Stretch(center, start, stop, part.states, part)
@@ -128,7 +130,7 @@ def to_icrf(frame: str, epoch: Epoch) -> FloatArray:
     return state_to_icrf(frame, Timeline(epoch, "TDB"), np.zeros(1))[0]
 
 
-def center_named(text: str) -> str:
+def center_named(text: str) -> Body:
     if text.lower() in _FAR_FROM_BARYCENTER:
         raise InputError(
             f"the centre {shown(text)} is not supported, since DE440 has only its system's "

@@ -5,10 +5,11 @@ import re
 
 import numpy as np
 
+from odpipe.astro.bodies import Body
 from odpipe.astro.constants import ASTRONOMICAL_UNIT, DAY
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_dates, time_scale
-from odpipe.formats.ephemeris import Ephemeris, Table, center_named, in_icrf, stretches_of
+from odpipe.formats.ephemeris import Ephemeris, StateTable, center_named, in_icrf, stretches_of
 from odpipe.formats.text import number, shown
 
 _UNITS = {"KM-S": (1.0, 1.0), "KM-D": (1.0, DAY), "AU-D": (ASTRONOMICAL_UNIT, DAY)}
@@ -59,7 +60,7 @@ def read_horizons(text: str, name: str) -> Ephemeris:
         dates.append(date)
     epoch, elapsed = parse_dates(dates, scale, where)
     states = in_icrf(states * np.repeat([length, length / time], 3), frame, epoch, elapsed)
-    return Ephemeris(list(stretches_of(Table(epoch, elapsed, states), center, where)))
+    return Ephemeris(list(stretches_of(StateTable(epoch, elapsed, states), center, where)))
 
 
 def _state(record: str) -> tuple[str, list[float]]:
@@ -76,7 +77,7 @@ def _state(record: str) -> tuple[str, list[float]]:
     return dated[0] if calendar else f"JD {dated[0]}", list(map(number, words[:6]))
 
 
-def _described(header: str) -> tuple[str, str, str, tuple[float, float]]:
+def _described(header: str) -> tuple[Body, str, str, tuple[float, float]]:
     """The centre, the frame, the time scale and the units."""
     pairs = (line.partition(":") for line in header.split("\n"))
     said = {" ".join(key.lower().split()): v.partition("{")[0].strip() for key, _, v in pairs}

@@ -6,6 +6,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.time import Epoch
+from odpipe.measurements.links import Observable
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,7 @@ class Track:
     """
 
     where: str  # the file and the line
-    type: str
+    kind: type[Observable]
     path: tuple[str, ...]  # the participants as the file names them, in order of travel
     epoch: Epoch
     elapsed: FloatArray  # TDB seconds

@@ -1,21 +1,23 @@
 """Reading the CCSDS orbit data messages (502.0-B, versions 1 to 3): the OEM and the OPM."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, unit
+from odpipe.astro.bodies import EARTH, Body
 from odpipe.astro.frames import for_state, rotation_to_icrf, rtn_axes
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import COVARIANCE_KEYS, STATE_KEYS, Block, Entry, frame_named, quantity
 from odpipe.formats.dates import parse_date, parse_dates, time_scale
 from odpipe.formats.ephemeris import (
     Ephemeris,
+    StateTable,
     Stretch,
-    Table,
     center_named,
     choose_object,
     in_icrf,
@@ -89,7 +91,7 @@ def _segment(metadata: Block, lines: list[Entry], unfinished: int) -> Iterator[S
         raise InputError(f"{where(-1)}: the file is cut short here, before its STOP_TIME")
     states = in_icrf(states, frame, epoch, elapsed, _date(metadata, "REF_FRAME_EPOCH", scale))
     usable = (_date(metadata, f"USEABLE_{end}_TIME", scale) for end in ("START", "STOP"))
-    table = Table(epoch, elapsed, states, *_interpolation(metadata))
+    table = StateTable(epoch, elapsed, states, *_interpolation(metadata))
     return stretches_of(table, center, where, (next(usable), next(usable)))
 
 
@@ -106,11 +108,11 @@ def _interpolation(metadata: Block) -> tuple[int, bool]:
     )
 
 
-def _axes(metadata: Block) -> tuple[str, str, str]:
+def _axes(metadata: Block) -> tuple[Body, str, str]:
     """The centre, the frame and the time scale."""
     center = metadata.read("CENTER_NAME", center_named)
     frame = metadata.read("REF_FRAME", frame_named)
-    if center != "earth" and frame in ("itrf", "true_of_date", "mean_of_date", "teme"):
+    if center != EARTH and frame in ("itrf", "true_of_date", "mean_of_date", "teme"):
         typed = metadata.read("REF_FRAME", shown)
         raise metadata.refusal("REF_FRAME", f"{typed} is supported only about the Earth; use ICRF")
     return center, frame, metadata.read("TIME_SYSTEM", time_scale)
@@ -138,7 +140,7 @@ def read_opm(text: str, name: str) -> Ephemeris:
     epoch = block.read("EPOCH", lambda text: parse_date(text, scale)[0])
     frozen, now = _date(block, "REF_FRAME_EPOCH", scale), np.zeros(1)
     state = in_icrf(np.array([ccsds.state_in(block)]), frame, epoch, now, frozen)
-    stretches = list(stretches_of(Table(epoch, now, state), center, lambda _: name))
+    stretches = list(stretches_of(StateTable(epoch, now, state), center, lambda _: name))
 
     def axes_date(own_frame: str, date: Epoch) -> Epoch:
         return frozen if frozen and own_frame == frame != "itrf" else date
@@ -149,12 +151,12 @@ def read_opm(text: str, name: str) -> Ephemeris:
         covariance = _covariance(block, own, axes_date(own, epoch), state[0])
     manoeuvres = []
     for count, burn in enumerate(burns, start=1):
-        impulse = _impulse(burn, scale, epoch)
-        if (own := impulse["frame"]) != "rtn":
-            timeline = Timeline(axes_date(own, impulse["time"]), "TDB")
-            turned = rotation_to_icrf(own, timeline, now)[0] @ impulse["delta_v"]
-            impulse |= {"frame": "icrf", "delta_v": turned.tolist()}
-        manoeuvres.append({"name": f"burn_{count}", **impulse})
+        impulse = _impulse(f"burn_{count}", burn, scale, epoch)
+        if (own := impulse.frame) != "rtn":
+            timeline = Timeline(axes_date(own, impulse.date), "TDB")
+            turned = rotation_to_icrf(own, timeline, now)[0] @ impulse.delta_v
+            impulse = replace(impulse, frame="icrf", delta_v=tuple(turned.tolist()))
+        manoeuvres.append(impulse)
     return Ephemeris(stretches, covariance, tuple(manoeuvres))
 
 
@@ -176,7 +178,7 @@ def _covariance(block: Block, frame: str, date: Epoch, state: FloatArray) -> Flo
     return turn @ (lower + np.tril(lower, -1).T) @ turn.T
 
 
-def _impulse(burn: Block, scale: str, epoch: Epoch) -> dict[str, Any]:
+def _impulse(name: str, burn: Block, scale: str, epoch: Epoch) -> Manoeuvre:
     """A burn that takes time acts at its middle."""
     ignition = burn.read("MAN_EPOCH_IGNITION", lambda text: parse_date(text, scale)[0])
     duration = burn.read("MAN_DURATION", lambda text: quantity(text, "s"))
@@ -188,4 +190,4 @@ def _impulse(burn: Block, scale: str, epoch: Epoch) -> dict[str, Any]:
     if max(map(abs, delta_v)) > 3e4:
         raise burn.refusal("MAN_DV_1", "this change of velocity is impossible")
     frame = burn.read("MAN_REF_FRAME", lambda text: frame_named(text, "rtn"))
-    return {"time": ignition + duration / 2, "delta_v": delta_v, "frame": frame}
+    return Manoeuvre(name, ignition + duration / 2, tuple(delta_v), frame)

@@ -21,15 +21,11 @@ from odpipe.formats.ccsds import Block, Entry, quantity
 from odpipe.formats.dates import parse_dates, time_scale
 from odpipe.formats.observations import Track
 from odpipe.formats.text import shown
+from odpipe.measurements.observables import OBSERVABLES
 
 INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
 
-_TYPES = {
-    "RANGE": "range",
-    "DOPPLER_INSTANTANEOUS": "doppler",
-    "DOPPLER_INTEGRATED": "doppler",
-    "DOR": "delta_dor",
-}
+_TYPES = {keyword: kind for kind in OBSERVABLES.values() for keyword in kind.tdm_keywords}
 _CLOCKS = ("CLOCK_BIAS", "CLOCK_DRIFT")
 _CLOCK_SCALES = set(map(station_key, SCALES))  # a clock may be compared with one of these
 
@@ -110,13 +106,18 @@ def _records(metadata: Block, data: list[Entry]) -> dict[str, list[Entry]]:
     return records
 
 
+def _unit(key: str, metadata: Block) -> str:
+    """That of a keyword's records: its observable's, unless the standard has another."""
+    if key == "RANGE":
+        return metadata.read("RANGE_UNITS", str.lower, "km")
+    return {"DOR": "s", "CLOCK_BIAS": "s", "CLOCK_DRIFT": "s/s"}.get(key) or _TYPES[key].unit
+
+
 def _series(key: str, metadata: Block, entries: list[Entry]) -> _Series:
     def where(row: int) -> str:
         return f"{metadata.name}:{entries[row].line}"
 
-    unit = {"RANGE": metadata.read("RANGE_UNITS", str.lower, "km"), "CLOCK_DRIFT": "s/s"}.get(
-        key, "km/s" if key.startswith("DOPPLER") else "s"
-    )
+    unit = _unit(key, metadata)
     dates, values = [], np.empty(len(entries))
     for row, entry in enumerate(entries):
         record, bracket, typed = entry.value.partition("[")
@@ -144,17 +145,17 @@ def _track(series: _Series, round_trip: bool) -> Track:
         label=metadata.read("TRACK_ID", str, ""),
     )
     try:
-        mode = "SINGLE_DIFF" if kind == "delta_dor" else "SEQUENTIAL"
+        mode = "SINGLE_DIFF" if kind.on_baseline else "SEQUENTIAL"
         metadata.choice("MODE", mode, default=mode)
-        path = _path(metadata, "PATH_1" if kind == "delta_dor" else "PATH")
+        path = _path(metadata, "PATH_1" if kind.on_baseline else "PATH")
         track = replace(track, path=tuple(metadata.read(f"PARTICIPANT_{n}", str) for n in path))
-        track = replace(track, values=series.values + _correction(metadata, kind))
+        track = replace(track, values=series.values + _correction(metadata, series.key))
         share = 0.5 if round_trip and path[2:] else 1.0
-        if kind == "range":
+        if series.key == "RANGE":
             return _range(track, metadata, path, share)
         metadata.choice("TIMETAG_REF", "RECEIVE", default="RECEIVE")
         track = replace(track, elapsed=track.elapsed - _delay(metadata, "RECEIVE", path[-1]))
-        if kind == "delta_dor":
+        if series.key == "DOR":
             return _dor(track, metadata, path)
         track = replace(track, values=share * track.values)
         return _counted(track, metadata) if series.key == "DOPPLER_INTEGRATED" else track
@@ -180,14 +181,14 @@ def _delay(metadata: Block, direction: str, participant: str) -> float:
     return _amount(metadata, f"{direction}_DELAY_{participant}", "s", 1000.0)
 
 
-def _correction(metadata: Block, kind: str) -> float:
+def _correction(metadata: Block, keyword: str) -> float:
     """What is still to be added to the values, in their own unit."""
-    key = "CORRECTION_DOPPLER" if kind == "doppler" else "CORRECTION_RANGE"
-    unit = "km/s" if kind == "doppler" else metadata.read("RANGE_UNITS", str.lower, "km")
+    family = "RANGE" if keyword == "DOR" else keyword.partition("_")[0]
+    key, unit = f"CORRECTION_{family}", _unit("RANGE" if keyword == "DOR" else keyword, metadata)
     correction = metadata.read(key, lambda text: quantity(text, unit), 0.0)
     if not correction or metadata.choice("CORRECTIONS_APPLIED", "YES", "NO") == "YES":
         return 0.0
-    if kind == "delta_dor":
+    if keyword == "DOR":
         raise metadata.refusal(key, "its meaning for DOR is not defined; apply it beforehand")
     return correction
 

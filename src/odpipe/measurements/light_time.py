@@ -13,24 +13,16 @@ from functools import cached_property
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot, norm
+from odpipe.astro.bodies import EARTH, SUN, origin_of
 from odpipe.astro.constants import SPEED_OF_LIGHT
-from odpipe.astro.ephemeris import BODIES, body_position, body_state
+from odpipe.astro.ephemeris import body_position, body_state
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Timeline, tdb_minus_tt
 from odpipe.errors import Unsolvable
 from odpipe.measurements.participants import Antenna, Participant
+from odpipe.measurements.readings import Event, Reading
 
 _CONVERGED = 1e-5  # s; the last correction is applied along the velocity, which leaves 1e-12 km
-
-
-@dataclass(frozen=True, eq=False)
-class Event:
-    """The signal at one participant."""
-
-    participant: Participant
-    times: FloatArray
-    position: FloatArray
-    velocity: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,23 +48,19 @@ class Contact:
         vertical = self.station.vertical(self.timeline, self.event.times)
         return np.arcsin(np.clip(dot(vertical, self.toward), -1, 1))
 
-    @cached_property
-    def axes(self) -> FloatArray:
-        return self.station.local_axes(self.timeline, self.event.times)
-
 
 @dataclass(frozen=True, eq=False)
-class Signal:
-    """A path for each reception time, with its legs in order of travel."""
+class Signal(Reading):
+    """A path for each reception time, with its events and legs in order of travel.
+
+    As a reading, it is the length of the whole path.
+    """
 
     timeline: Timeline
+    events: tuple[Event, ...]
     legs: tuple[Leg, ...]
     slowness: float  # 1/c, or zero in the instantaneous model
     shapiro: FloatArray
-
-    @property
-    def events(self) -> tuple[Event, ...]:
-        return (self.legs[0].start, *(leg.end for leg in self.legs))
 
     @property
     def distance(self) -> FloatArray:
@@ -108,7 +96,6 @@ class Signal:
         return gains
 
     def gradient(self, event: Event) -> FloatArray:
-        """The change of the whole path [time, 3] as one event's participant is displaced."""
         total = np.zeros_like(event.position)
         for leg, gain in zip(self.legs, self.gains, strict=True):
             if event is leg.end or event is leg.start:
@@ -116,11 +103,11 @@ class Signal:
         return total
 
     def gradient_on_earth(self, event: Event) -> FloatArray:
-        """The same for a station moved on the Earth, whose clock then also reads otherwise."""
+        """The station's clock then also reads otherwise."""
         side = (event is self.events[0]) - (event is self.events[-1])
         if not (side and self.slowness) or self.timeline.scale == "TT":
             return self.gradient(event)
-        earth = body_state("earth", self.timeline.origin, self.timeline, event.times)
+        earth = body_state(EARTH, origin_of(self.timeline), self.timeline, event.times)
         return self.gradient(event) + side * self.slowness * earth[:, 3:]
 
     @cached_property
@@ -132,10 +119,6 @@ class Signal:
             if isinstance(event.participant, Antenna)
         ]
 
-    def position_from(self, body: str, event: Event) -> FloatArray:
-        timeline = self.timeline
-        return event.position - body_position(body, timeline.origin, timeline, event.times)
-
     def _stretch(self, leg: Leg) -> FloatArray:
         return 1 / (1 - self.slowness * dot(leg.direction, leg.start.velocity))
 
@@ -143,7 +126,7 @@ class Signal:
         """TDB less the station's TT, as a length."""
         if self.timeline.scale == "TT" or not isinstance(event.participant, Antenna):
             return 0.0
-        earth = body_state("earth", self.timeline.origin, self.timeline, event.times)
+        earth = body_state(EARTH, origin_of(self.timeline), self.timeline, event.times)
         topocentric = dot(earth[:, 3:], event.position - earth[:, :3]) / SPEED_OF_LIGHT
         return SPEED_OF_LIGHT * tdb_minus_tt(*self.timeline.tdb(event.times)) + topocentric
 
@@ -162,8 +145,9 @@ def trace(
 ) -> Signal:
     """Solve for the signal that passes along a path and reaches its last member at given times."""
     slowness = 1 / SPEED_OF_LIGHT if light_time else 0.0
-    mass = "earth" if timeline.origin == "earth" else "sun"
-    center = body_position(mass, timeline.origin, timeline, received)
+    origin = origin_of(timeline)
+    mass = origin if origin.gm else SUN
+    center = body_position(mass, origin, timeline, received)
     end = Event(path[-1], received, *np.hsplit(path[-1].states(received), 2))
     legs: list[Leg] = []
     shapiro = delay = np.zeros(len(received))
@@ -176,7 +160,7 @@ def trace(
             distance = norm(line)
             if light_time:
                 ends = position - center, end.position - center
-                delay = shapiro_delay(BODIES[mass].gm, *ends, distance)
+                delay = shapiro_delay(mass.gm, *ends, distance)
             late = end.times - times - slowness * (distance + delay)
             step = late / (1 - slowness * dot(line, velocity) / distance)
             times = times + step
@@ -189,4 +173,4 @@ def trace(
         distance = norm(line)
         legs.insert(0, Leg(start, end, distance, line / distance[:, None]))
         shapiro, end = shapiro + delay, start
-    return Signal(timeline, tuple(legs), slowness, shapiro)
+    return Signal(timeline, (end, *(leg.end for leg in legs)), tuple(legs), slowness, shapiro)

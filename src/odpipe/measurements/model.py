@@ -1,89 +1,125 @@
-"""The computed value of a link's samples, with their partials."""
+"""The computed values of samples, with their partials."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from odpipe.arrays import FloatArray, IntArray
-from odpipe.measurements.light_time import Signal
-from odpipe.measurements.links import Columns, Link, Scene
-from odpipe.measurements.observables import OBSERVABLES, Observation
-from odpipe.measurements.parameters import DISPERSIVE, OF_PATHS, OF_VALUES, geometry
+from odpipe.dynamics.manoeuvres import Impulses
+from odpipe.dynamics.parameters import ColumnGroup
+from odpipe.measurements.links import Columns, Combination, Link, Observation, Scene
+from odpipe.measurements.parameters import PARAMETERS
+from odpipe.measurements.parameters.base import MeasurementParameter
+from odpipe.measurements.parameters.geometry import through_orbit
+from odpipe.measurements.partials import Partials, Straddling
+from odpipe.measurements.participants import Craft
 
 _CHUNK = 20_000  # samples at a time, which bounds the memory that a long arc takes
 
 
-def compute(
-    scene: Scene,
-    link: Link,
-    times: FloatArray,
-    types: Sequence[str] = (),
-    offsets: Mapping[str, float] | None = None,
-) -> tuple[FloatArray, dict[str, FloatArray]]:
-    """Values, and columns of partials for the trajectory and the given types of parameter.
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Samples of any links, mixed. One with several components takes as many rows, in order."""
 
-    A type is a key of the registry, or `ephemeris:<body>`. Any other is a force's, and has its
-    columns among the trajectory's. Offsets of the columns act on the values to first order, apart
-    from what they do to the orbit, which the scene's trajectory already shows.
-    """
-    values = np.empty(len(times))
-    partials: dict[str, FloatArray] = defaultdict(lambda: np.zeros(len(times)))
-    for start in range(0, len(times), _CHUNK):
-        rows = slice(start, start + _CHUNK)
-        observation = OBSERVABLES[link.type](scene, link, times[rows])
-        values[rows] = observation.value
-        for signal, combine in observation.parts:
-            for name, column in geometry.spacecraft(signal):
-                partials[name][rows] += combine(column)
-        for name, column in _direct(scene, link, times[rows], observation, types):
-            partials[name][rows] += column
-            if offsets and name in offsets:
-                values[rows] += offsets[name] * column
-    return values, dict(partials)
+    links: Sequence[Link]
+    link: IntArray  # of each row
+    times: FloatArray
+
+    @property
+    def components(self) -> NDArray[np.object_]:
+        """Which each row is, if its sample has several."""
+        names = np.full(len(self.times), "", dtype=object)
+        for link, rows in self._chunks():
+            for name, own in zip(link.observable.components, rows, strict=False):
+                names[own] = name
+        return names
+
+    def compute(
+        self,
+        scene: Scene,
+        groups: Sequence[ColumnGroup] = (),
+        offsets: Mapping[str, float] | None = None,
+    ) -> tuple[FloatArray, Partials]:
+        """Values, and the partials for the trajectory's columns and for those of some parameters.
+
+        Offsets of the columns act on the values to first order, apart from what they do to the
+        orbit, which the scene's trajectory already shows.
+        """
+        craft, count = scene.spacecraft, len(self.times)
+        values, passed = np.empty(count), np.zeros(count, dtype=np.int64)
+        stored = defaultdict(
+            lambda: np.zeros(count), {n: np.zeros(count) for n in craft.integrated}
+        )
+        straddling = []
+        for link, rows in self._chunks():
+            times = self.times[rows if rows.ndim == 1 else rows[0]]
+            observed = link.observable.observe(scene, link, times)
+            values[rows] = observed.value
+            at_craft = list(_at_spacecraft(observed))
+            for _, partials, combine in at_craft:
+                for name, column in zip(craft.integrated, partials, strict=True):
+                    stored[name][rows] += combine(column)
+            if craft.impulses.columns:
+                passed[rows], within = _among_impulses(at_craft, craft.impulses, rows)
+                straddling += within
+            for name, column in _direct(groups, scene, link, times, observed):
+                stored[name][rows] += column
+                if offsets and name in offsets:
+                    values[rows] += offsets[name] * column
+        return values, Partials(dict(stored), craft.impulses, passed, Straddling.joined(straddling))
+
+    def _chunks(self) -> Iterator[tuple[Link, IntArray]]:
+        """Rows of one link, in the shape of its values."""
+        for index, link in enumerate(self.links):
+            rows: IntArray = np.flatnonzero(self.link == index)
+            if components := link.observable.components:
+                rows = rows.reshape(-1, len(components)).T
+            for start in range(0, rows.shape[-1], _CHUNK):
+                yield link, rows[..., start : start + _CHUNK]
+
+
+_AtCraft: TypeAlias = tuple[FloatArray, FloatArray, Combination]
+
+
+def _at_spacecraft(observed: Observation) -> Iterator[_AtCraft]:
+    """Whenever the spacecraft takes part: the times, the reading's partials, and their use."""
+    for reading, combine in observed.parts:
+        for event in reading.events:
+            if isinstance(craft := event.participant, Craft) and not craft.name:
+                yield event.times, through_orbit(reading, event, craft.trajectory), combine
+
+
+def _among_impulses(
+    at_craft: Sequence[_AtCraft], impulses: Impulses, rows: IntArray
+) -> tuple[IntArray, list[Straddling]]:
+    """For some rows, `Partials.passed` and `Partials.straddling`."""
+
+    def after(time: float) -> FloatArray:
+        parts = [combine(partials[:6] * (times >= time)) for times, partials, combine in at_craft]
+        return np.moveaxis(np.sum(parts, axis=0), 0, -1)
+
+    whole, passed, straddling = after(-np.inf), np.zeros(rows.shape, dtype=np.int64), []
+    for first in range(0, len(impulses.times), 3):
+        part = after(impulses.times[first])
+        follows = np.all(part == whole, axis=-1)
+        passed += 3 * follows
+        if (within := ~follows & part.any(axis=-1)).any():
+            straddling.append(Straddling(rows[within], np.full(within.sum(), first), part[within]))
+    return passed, straddling
 
 
 def _direct(
-    scene: Scene, link: Link, times: FloatArray, observation: Observation, types: Sequence[str]
+    groups: Sequence[ColumnGroup],
+    scene: Scene,
+    link: Link,
+    times: FloatArray,
+    observed: Observation,
 ) -> Columns:
-    for kind in types:
-        if kind in OF_VALUES:
-            yield from _named(kind, OF_VALUES[kind](link, times))
-        sign = -1 if observation.carrier_phase and kind in DISPERSIVE else 1
-        for signal, combine in observation.parts:
-            for name, column in _named(kind, _of_path(kind, scene, link, signal)):
-                yield name, sign * combine(column)
-
-
-def _of_path(kind: str, scene: Scene, link: Link, signal: Signal) -> Columns:
-    if kind.startswith("ephemeris:"):
-        yield from geometry.ephemeris(kind.removeprefix("ephemeris:"), signal)
-    elif kind in OF_PATHS:
-        yield from OF_PATHS[kind](scene, link, signal)
-
-
-def _named(kind: str, columns: Columns) -> Columns:
-    return ((f"{kind}:{which}" if which else kind, column) for which, column in columns)
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """Samples of any links, mixed."""
-
-    links: Sequence[Link]
-    link: IntArray  # of each sample
-    times: FloatArray
-
-    def compute(
-        self, scene: Scene, types: Sequence[str] = (), offsets: Mapping[str, float] | None = None
-    ) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """As `compute`, with zeros where a column does not touch a link."""
-        values = np.empty(len(self.times))
-        partials = {name: np.zeros(len(values)) for name in scene.spacecraft.columns}
-        for index, link in enumerate(self.links):
-            rows = np.flatnonzero(self.link == index)
-            values[rows], columns = compute(scene, link, self.times[rows], types, offsets)
-            for name, column in columns.items():
-                partials.setdefault(name, np.zeros(len(values)))[rows] = column
-        return values, partials
+    for group in groups:
+        if isinstance(kind := PARAMETERS[group.type], MeasurementParameter):
+            for which, column in kind.columns(group.body, scene, link, times, observed):
+                yield group.column(which), column

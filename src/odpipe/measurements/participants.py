@@ -1,11 +1,12 @@
-"""What a signal leaves from and arrives at. States are about the timeline's origin."""
+"""What a signal leaves from and arrives at: stations, spacecraft, bodies and quasars."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot
+from odpipe.astro.bodies import EARTH, Body, origin_of
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.ephemeris import body_state
 from odpipe.astro.stations import Station
@@ -16,16 +17,31 @@ from odpipe.dynamics.trajectory import Trajectory
 _BARYCENTRIC_SCALE = 1 - 1.48082686741e-8 - 0.98706e-8
 
 
+class Participant(ABC):
+    @abstractmethod
+    def states(self, times: FloatArray) -> FloatArray:
+        """Position and velocity [time, 6] about the origin of the timeline."""
+
+    @property
+    def carrier(self) -> Body | None:
+        """The body whose ephemeris error it shares."""
+        return None
+
+
 @dataclass(frozen=True, eq=False)
-class Antenna:
+class Antenna(Participant):
     station: Station
     timeline: Timeline
 
+    @property
+    def carrier(self) -> Body:
+        return EARTH
+
     def states(self, times: FloatArray) -> FloatArray:
-        local = self.station.state(self.timeline, times)
-        if self.timeline.origin == "earth":
+        local, origin = self.station.state(self.timeline, times), origin_of(self.timeline)
+        if origin == self.carrier:
             return local
-        earth = body_state("earth", self.timeline.origin, self.timeline, times)
+        earth = body_state(self.carrier, origin, self.timeline, times)
         beta = earth[:, None, 3:] / SPEED_OF_LIGHT
         vectors = local.reshape(-1, 2, 3)
         contracted = _BARYCENTRIC_SCALE * vectors - dot(beta, vectors)[..., None] / 2 * beta
@@ -33,18 +49,35 @@ class Antenna:
 
 
 @dataclass(frozen=True, eq=False)
-class Craft:
+class Craft(Participant):
     """The spacecraft under study, or a relay if it has a name."""
 
     trajectory: Trajectory
     name: str = ""
 
+    @property
+    def carrier(self) -> Body:
+        return self.trajectory.central_body
+
     def states(self, times: FloatArray) -> FloatArray:
-        return self.trajectory.states(times, self.trajectory.timeline.origin)
+        return self.trajectory.states(times, origin_of(self.trajectory.timeline))
 
 
 @dataclass(frozen=True, eq=False)
-class Quasar:
+class BodyCenter(Participant):
+    body: Body
+    timeline: Timeline
+
+    @property
+    def carrier(self) -> Body:
+        return self.body
+
+    def states(self, times: FloatArray) -> FloatArray:
+        return body_state(self.body, origin_of(self.timeline), self.timeline, times)
+
+
+@dataclass(frozen=True, eq=False)
+class Quasar(Participant):
     """A source so far away that only its direction counts, which may differ for each sample."""
 
     directions: FloatArray
@@ -52,6 +85,3 @@ class Quasar:
 
     def states(self, times: FloatArray) -> FloatArray:
         return np.hstack([1e24 * self.directions, np.zeros((len(times), 3))])
-
-
-Participant: TypeAlias = Antenna | Craft | Quasar

@@ -1,1 +1,1 @@
-"""The planner, the store, the jobs, publishing and archives."""
+"""From studies to jobs, and from jobs to the store."""

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from odpipe.formats import plain
-from odpipe.pipeline.lock import hold
-from odpipe.pipeline.published import Stamp
-from odpipe.pipeline.store import RULES, Store
+from odpipe.pipeline.running.lock import hold
+from odpipe.results.stamp import Stamp
+from odpipe.store import RULES, Store
 
 _FOLDERS = (*RULES, "publish", "arrays", "inputs", "jobs", "logs")  # nothing else is odpipe's
 
@@ -43,25 +42,16 @@ def clean(results: Path, dry_run: bool) -> list[str]:
 
 
 def _used(store: Store, folder: Path) -> set[Path]:
-    arrays: list[str] = []
-
-    def read(task: str) -> plain.Settings:
-        return plain.loads(store.path(task, ".json").read_text(encoding="utf-8"), arrays.append)
-
-    if (stamp := Stamp.read(folder)) is None:
+    if (stamp := Stamp.read(folder)) is None or (source := stamp.provenance(store)) is None:
         return set()
-    try:
-        spec = read(stamp.task)
-    except (OSError, ValueError):  # it was published from another store
-        return set()
-    for task in spec["used"]:
+    arrays: set[Path] = set()
+    for task in (stamp.task, *source.used):
         with suppress(OSError, ValueError):  # the next run restores it, and its arrays too
-            read(task)
-    return {
+            arrays.update(store.arrays_of(task))
+    return arrays | {
         store.path(stamp.task, ".json"),
-        *(store.path(task, suffix) for task in spec["used"] for suffix in (".json", ".nc", ".ok")),
-        *(store.path(f"arrays/{digest}", ".npy") for digest in arrays),
-        *(store.path(f"inputs/{digest}", "") for digest in spec["inputs"].values()),
+        *(store.path(task, suffix) for task in source.used for suffix in (".json", ".nc", ".ok")),
+        *(store.path(f"inputs/{digest}", "") for digest in source.inputs.values()),
     }
 
 

@@ -15,25 +15,29 @@ from pathlib import Path  # noqa: E402
 
 from odpipe.errors import InputError  # noqa: E402
 from odpipe.formats.atomic import write_text  # noqa: E402
-from odpipe.pipeline.store import Store  # noqa: E402
-from odpipe.pipeline.tasks import Worker  # noqa: E402
 from odpipe.pipeline.versions import require_version  # noqa: E402
+from odpipe.pipeline.worker import Worker  # noqa: E402
+from odpipe.specs.jobs import JobSpec  # noqa: E402
+from odpipe.store import Store  # noqa: E402
 
 
 def main(rule: str, key: str) -> int:
     store, job = Store(Path()), f"jobs/{rule}/{key}"
-    worker, spec = Worker(store), store.read_spec(job)
+    worker, spec = Worker(store), store.read_spec(job, JobSpec)
     store.path(job, ".failed").unlink(missing_ok=True)
-    task = spec["tasks"][0]
+    label = spec.tasks[0][1]
     try:
-        for stage, planned in spec["code"].items():
+        for stage, planned in spec.code.items():
             require_version(stage, planned)
-        for task in spec["tasks"]:
-            print(f"{task['name']}: {task['label']}", flush=True)
-            worker.run(task["name"])
+        for task, label in spec.tasks:
+            print(f"{task}: {label}", flush=True)
+            worker.run(task)
         write_text(store.path(job, ".done"), "")
     except Exception as error:
-        failure = {"case": task["label"], "error": str(error) or type(error).__name__}
+        failure: dict[str, str | bool] = {
+            "case": label,
+            "error": str(error) or type(error).__name__,
+        }
         failure["bad_input"] = isinstance(error, InputError)
         with suppress(OSError):  # the disk may be full
             write_text(store.path(job, ".failed"), json.dumps(failure))

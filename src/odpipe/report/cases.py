@@ -8,23 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from odpipe.analytic import MODELS
+from odpipe.estimation.frames import FRAMES
 from odpipe.report.wording import case_of, case_text, value_text
 
-# By frame or model. Any other leads with its sigmas.
-_CHIEF = {
-    "plane_of_sky": "sigma_sky_position sigma_los_position sigma_sky_velocity sigma_los_velocity",
-    "b_plane": "sigma_b_major sigma_b_minor sigma_time_of_flight",
-    "icrf": "sigma_position sigma_velocity",
-    "rtn": "sigma_along_track_position sigma_radial_position sigma_cross_track_position "
-    "sigma_velocity",
-    "link_loss": "fraction_lost update_interval lost_per_orbit sigma_frequency",
-}
 _MOST_CHIEF = 8
 _MOST_OF_A_MODEL = 3  # a model lists its chief results first
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class ResultGroup:
     """A group of the results that has cases, each with its `status`."""
 
     name: str
@@ -78,27 +71,27 @@ def _baseline(axis: xr.DataArray) -> int:
     return labels.index(wanted) if (wanted := axis.attrs.get("baseline")) in labels else 0
 
 
-def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[Group]:
+def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[ResultGroup]:
     """The kinds are `frame` for mappings, `model` for analytic entries, `difference` and
     `residuals`. A group of residuals is summed up case by case."""
     for node in results.subtree:
         name = node.path[1:]
         data = dated(results, name)
         sigmas = [str(key) for key in data if str(key).startswith("sigma_")]
-        named = _CHIEF.get(data.attrs.get("frame") or data.attrs.get("model", ""), "").split()
-        chief = [key for key in named if key in data] or sigmas
+        kind = FRAMES.get(data.attrs.get("frame", "")) or MODELS.get(data.attrs.get("model", ""))
+        chief = [key for key in (kind.chief if kind else ()) if key in data] or sigmas
         if "frame" in data.attrs and "frame" in kinds:
-            yield Group(name, data, chief[:_MOST_CHIEF])
+            yield ResultGroup(name, data, chief[:_MOST_CHIEF])
         elif "model" in data.attrs and "model" in kinds:
             chief = chief or [str(key) for key in data if key != "status"]
-            yield Group(name, data, chief[:_MOST_OF_A_MODEL])
+            yield ResultGroup(name, data, chief[:_MOST_OF_A_MODEL])
         elif data.attrs.get("analysis") == "difference" and "difference" in kinds:
             largest = [str(key) for key in data if str(key).startswith("max_")]
             totals = [key for key in largest if key in ("max_position", "max_velocity")]
-            yield Group(name, data, (totals or largest)[:_MOST_CHIEF])
+            yield ResultGroup(name, data, (totals or largest)[:_MOST_CHIEF])
         elif "prefit" in data and "residuals" in kinds:
             sums = [key for key in ("rms_postfit", "rms_prefit", "samples") if key in data]
-            yield Group(name, data[[*sums, "status"]], sums)
+            yield ResultGroup(name, data[[*sums, "status"]], sums)
 
 
 def dated(results: xr.DataTree, name: str) -> xr.Dataset:

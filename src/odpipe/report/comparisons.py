@@ -12,7 +12,7 @@ import xarray as xr
 from odpipe.report.blocks import Cell, Table
 from odpipe.report.cases import sweep_of
 from odpipe.report.expectations import Check, coordinate_text
-from odpipe.report.verdicts import Axes, Entry, axis_value, expected_text, ours_text, tally
+from odpipe.report.verdicts import Axes, Verdict, axis_value, expected_text, ours_text, tally
 from odpipe.report.wording import Unit, capital, name_of, typeset
 
 _MOST_CELLS = 600  # of one entry; past that, those that are missed come first
@@ -27,11 +27,11 @@ class Comparison:
     label: str
     verdict: str
     subject: str
-    entries: Sequence[Entry]
+    entries: Sequence[Verdict]
     table: Table
 
 
-def comparisons(results: xr.DataTree, entries: Sequence[Entry]) -> Iterator[Comparison]:
+def comparisons(results: xr.DataTree, entries: Sequence[Verdict]) -> Iterator[Comparison]:
     """Small tables of one shape that follow each other become the rows of one, as in a paper."""
     axes = sweep_of(results)
     for _, members in groupby((entry for entry in entries if entry.along), _shape):
@@ -52,11 +52,11 @@ def comparisons(results: xr.DataTree, entries: Sequence[Entry]) -> Iterator[Comp
             yield Comparison(entry.label, entry.verdict, entry.subject, [entry], table)
 
 
-def _shape(entry: Entry) -> object:
+def _shape(entry: Verdict) -> object:
     return entry.reason, [[(dim, cell.where[dim]) for dim in entry.along] for cell in entry.cells]
 
 
-def _grid(axes: Axes, entries: Sequence[Entry]) -> Table:
+def _grid(axes: Axes, entries: Sequence[Verdict]) -> Table:
     """The last dimension runs across, as in the study file."""
     merged, names = len(entries) > 1, _names(axes, entries[0])
     columns = _columns(axes, entries[0])
@@ -77,7 +77,7 @@ def _grid(axes: Axes, entries: Sequence[Entry]) -> Table:
     return Table([*labels, *columns], rows, caption + ".", len(labels))
 
 
-def _list(axes: Axes, entry: Entry) -> Table:
+def _list(axes: Axes, entry: Verdict) -> Table:
     cells, caption, places = entry.cells, _in_unit(entry), _decimals(entry)
     if len(cells) > _MOST_CELLS:
         caption += f"{_MOST_CELLS} of {len(cells):,} values; odpipe check judges them all."
@@ -96,7 +96,7 @@ def _list(axes: Axes, entry: Entry) -> Table:
     return Table(head, rows, caption.strip(), len(entry.along))
 
 
-def _columns(axes: Axes, entry: Entry) -> list[str]:
+def _columns(axes: Axes, entry: Verdict) -> list[str]:
     """In the axis's order, which a table with gaps does not show by itself."""
     dim = entry.along[-1]
     values = axes[dim].values.tolist() if dim in axes else []
@@ -105,7 +105,7 @@ def _columns(axes: Axes, entry: Entry) -> list[str]:
     return [axis_value(axes, dim, at) for at in sorted(given, key=lambda at: order.get(at, 0))]
 
 
-def _names(axes: Axes, entry: Entry) -> list[str]:
+def _names(axes: Axes, entry: Verdict) -> list[str]:
     return [capital(name_of(axes[dim]) if dim in axes else dim) for dim in entry.along]
 
 
@@ -113,11 +113,11 @@ def _key(axes: Axes, check: Check) -> list[str]:
     return [axis_value(axes, dim, check.where[dim]) for dim in check.along]
 
 
-def _in_unit(entry: Entry) -> str:
+def _in_unit(entry: Verdict) -> str:
     return f"In {unit}. " if (unit := typeset(entry.cells[0].unit)) else ""
 
 
-def _decimals(entry: Entry) -> int:
+def _decimals(entry: Verdict) -> int:
     """As many as most of the table was typed with."""
     values = (float(f"{check.limits.get('value', 0):.9g}") for check in entry.cells)
     texts = (np.format_float_positional(value, trim="-") for value in values)

@@ -1,6 +1,6 @@
 """Published values and requirements, judged against the results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from odpipe.errors import InputError
-from odpipe.formats import plain
-from odpipe.formats.plain import Settings
 from odpipe.report.selection import lookup, reduce, select
+from odpipe.specs import codec
+from odpipe.specs.selections import Divisor, Expectation
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Check:
 def judge(results: xr.DataTree) -> list[Check]:
     """Every cell of the expectations that the results carry."""
     checks: list[Check] = []
-    for number, entry in enumerate(plain.loads(results.attrs["expectations"])):
+    for number, entry in enumerate(codec.loads(results.attrs["expectations"], list[Expectation])):
         try:
             checks += _cells(results, number, entry)
         except InputError as error:
@@ -56,37 +56,37 @@ def judge(results: xr.DataTree) -> list[Check]:
     return checks
 
 
-def _cells(results: xr.DataTree, number: int, entry: Settings) -> Iterator[Check]:
-    whole, name = lookup(results, entry), f"{entry['group']}/{entry['variable']}"
-    divisor = entry.get("divided_by")
-    if not divisor and whole.attrs["units"] not in (entry["unit"], "mixed"):
+def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Check]:
+    whole, name = lookup(results, entry.pick), str(entry.pick)
+    divisor = entry.divided_by
+    if not divisor and whole.attrs["units"] not in (entry.unit, "mixed"):
         raise InputError(f"{name} is in {whole.attrs['units']}; give the values a unit like it")
-    for cell in entry["cells"]:
-        where = entry["where"] | dict(zip(entry["along"], cell["at"], strict=True))
-        values = reduce(select(whole, where), entry["reduce"])
-        shown = name + "".join(f", {how} over {dim}" for dim, how in entry["reduce"])
+    for cell in entry.cells:
+        where = {**entry.where, **dict(zip(entry.along, cell.at, strict=True))}
+        values = reduce(select(whole, where), entry.reduce)
+        shown = name + "".join(f", {how} over {dim}" for dim, how in entry.reduce)
         if divisor:
-            below = select(lookup(results, divisor), where | divisor["where"])
-            values = values / reduce(below, entry["reduce"])
+            below = select(lookup(results, divisor.pick), {**where, **divisor.where})
+            values = values / reduce(below, entry.reduce)
             shown += f" over {_divisor(divisor, entry)}"
-        limits = {key: limit for key, limit in cell.items() if key != "at"}
+        limits = cell.limits
         ours, met = _worst(np.ravel(values.values).astype(float), limits)
-        scale = entry["typed_scale"]
+        scale = entry.typed_scale
         yield Check(
             entry=number,
-            label=entry["label"],
+            label=entry.label,
             quantity=shown,
             where={dim: coordinate_text(value) for dim, value in where.items()},
-            along=tuple(entry["along"]),
+            along=tuple(entry.along),
             ours=ours / scale,
             limits={key: limit / scale for key, limit in limits.items()},
-            unit=entry["typed_unit"],
-            verdict="not reproduced" if entry["not_reproduced"] else "met" if met else "missed",
-            reason=entry["not_reproduced"],
+            unit=entry.typed_unit,
+            verdict="not reproduced" if entry.not_reproduced else "met" if met else "missed",
+            reason=entry.not_reproduced,
         )
 
 
-def _worst(values: np.ndarray, limits: Settings) -> tuple[float, bool]:
+def _worst(values: np.ndarray, limits: Mapping[str, float]) -> tuple[float, bool]:
     """A case without an answer misses every expectation."""
     if "value" in limits:
         excess = np.abs(values - limits["value"]) - limits.get("tolerance", 0.0)
@@ -98,10 +98,9 @@ def _worst(values: np.ndarray, limits: Settings) -> tuple[float, bool]:
     return float(values[worst]), bool(excess[worst] <= 0)
 
 
-def _divisor(divisor: Settings, entry: Settings) -> str:
-    same = all(divisor[key] == entry[key] for key in ("group", "variable"))
-    name = "itself" if same else f"{divisor['group']}/{divisor['variable']}"
-    where = ", ".join(f"{dim}={coordinate_text(value)}" for dim, value in divisor["where"].items())
+def _divisor(divisor: Divisor, entry: Expectation) -> str:
+    name = "itself" if divisor.pick == entry.pick else str(divisor.pick)
+    where = ", ".join(f"{dim}={coordinate_text(value)}" for dim, value in divisor.where.items())
     return f"{name} at {where}" if where else name
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from odpipe.estimation.frames import FRAMES
 from odpipe.report.blocks import Card, Finding, Table
-from odpipe.report.cases import Group
+from odpipe.report.cases import ResultGroup
 from odpipe.report.wording import (
     amount,
     capital,
@@ -20,27 +21,17 @@ from odpipe.report.wording import (
     value_text,
 )
 
-_KINDS = {
-    "plane_of_sky": "Errors in the plane of the sky",
-    "icrf": "Errors in ICRF axes",
-    "rtn": "Errors along and across the track",
-    "spherical": "Errors in spherical coordinates",
-    "keplerian": "Errors of the osculating elements",
-    "b_plane": "Errors in the B-plane",
-    "link_loss": "Tracking lost to the predicted frequency",
-    "parameters": "Errors of the estimated parameters",
-}
 _MOST_CASES = 30  # in a table of them all
 _MOST_REASONS = 8
 
 
-def headline(group: Group) -> Finding:
+def headline(group: ResultGroup) -> Finding:
     attributes, places = group.data.attrs, group.headline()
-    kind = _KINDS.get(attributes.get("frame", ""), "Errors")
+    kind = "Size of the residuals"
     if "model" in attributes:
         kind = f"Closed form: {attributes['model'].replace('_', ' ')}"
-    elif "frame" not in attributes:
-        kind = "Size of the residuals"
+    elif "frame" in attributes:
+        kind = FRAMES[attributes["frame"]].title
     case = group.data.isel(places)
     cards = [
         Card(_short_name(case[name]), amount(case[name]), list(_notes(group, case, name)))
@@ -56,7 +47,7 @@ def _short_name(array: xr.DataArray) -> str:
     return capital(name_of(array).replace("1-sigma", "1σ").replace("_", " "))
 
 
-def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
+def _notes(group: ResultGroup, case: xr.Dataset, name: str) -> Iterator[str]:
     quantity = name.removeprefix("sigma_")
     budget = case.get(f"budget_{quantity}")
     if budget is not None and case[name] > 0:
@@ -76,13 +67,13 @@ def _notes(group: Group, case: xr.Dataset, name: str) -> Iterator[str]:
             yield f"{low} to {high} over {count(int(every.count()), 'case')}"
 
 
-def _by_case(group: Group, name: str) -> xr.DataArray:
+def _by_case(group: ResultGroup, name: str) -> xr.DataArray:
     """Each case at its worst time."""
     array = group.data[name]
     return array.max("time", keep_attrs=True) if "time" in array.dims else array
 
 
-def case_table(group: Group) -> Table | None:
+def case_table(group: ResultGroup) -> Table | None:
     """Every case of a small sweep."""
     if not 1 < group.cases <= _MOST_CASES:
         return None
@@ -104,7 +95,7 @@ def case_table(group: Group) -> Table | None:
     return Table(list(map(capital, head)), rows, caption, labels=len(axes))
 
 
-def failures(group: Group) -> Table | None:
+def failures(group: ResultGroup) -> Table | None:
     """The commonest reasons for no answer, each with its first case."""
     status = group.data["status"]
     failed = np.flatnonzero(status.values != "")

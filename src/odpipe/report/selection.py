@@ -8,11 +8,11 @@ import xarray as xr
 
 from odpipe.astro.time import Epoch
 from odpipe.errors import InputError, suggest
-from odpipe.formats.plain import Settings
+from odpipe.specs.selections import Pick
 
 
-def lookup(results: xr.DataTree, quantity: Settings) -> xr.DataArray:
-    group, name = quantity["group"], quantity["variable"]
+def lookup(results: xr.DataTree, quantity: Pick) -> xr.DataArray:
+    group, name = quantity.group, quantity.variable
     if "/" + group not in results.groups:
         raise InputError(f"the results have no group {group}")
     dataset = results[group].to_dataset()

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from odpipe.report.cases import Group, groups_of, sweep_of
+from odpipe.report.cases import ResultGroup, groups_of, sweep_of
 
 _LEFT_OUT = ("formal_", "value_")  # these would double the file, and `results.nc` has them
 _ROWS_AT_ONCE = 20_000
@@ -53,7 +53,7 @@ def _heading(array: xr.DataArray) -> str:
     return str(array.name) if unit == "1" else f"{array.name} [{unit}]"
 
 
-def _values(group: Group) -> dict[str, xr.Variable]:
+def _values(group: ResultGroup) -> dict[str, xr.Variable]:
     return {
         _heading(array): array.variable
         for name, array in group.data.items()
@@ -63,7 +63,9 @@ def _values(group: Group) -> dict[str, xr.Variable]:
     }
 
 
-def _rows(group: Group, axes: Sequence[str], timed: bool, headings: Sequence[str]) -> Iterator[str]:
+def _rows(
+    group: ResultGroup, axes: Sequence[str], timed: bool, headings: Sequence[str]
+) -> Iterator[str]:
     """Many rows at a time, each part formatted in one call: pandas is several times slower."""
     data, values = group.data, _values(group)
     sizes = {dim: data.sizes[dim] for dim in (*group.axes, "time") if dim in data.dims}

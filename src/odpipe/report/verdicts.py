@@ -19,7 +19,7 @@ _VERDICTS = ("missed", "met", "not reproduced")
 
 
 @dataclass(frozen=True)
-class Entry:
+class Verdict:
     number: int
     label: str
     verdict: str  # the worst of its cells'
@@ -37,14 +37,14 @@ def tally(checks: Sequence[Check]) -> dict[str, int]:
     return {verdict: counts[verdict] for verdict in _VERDICTS if counts[verdict]}
 
 
-def entries(results: xr.DataTree, checks: Sequence[Check]) -> Iterator[Entry]:
+def entries(results: xr.DataTree, checks: Sequence[Check]) -> Iterator[Verdict]:
     axes = sweep_of(results)
     for place, members in groupby(checks, lambda check: check.entry):
         cells = list(members)
         first, counts, unit = cells[0], tally(cells), typeset(cells[0].unit)
         held = {d: axis_value(axes, d, at) for d, at in first.where.items() if d not in first.along}
         counted = ", ".join(f"{n:,} {verdict}" for verdict, n in counts.items())
-        yield Entry(
+        yield Verdict(
             number=place,
             label=first.label or first.quantity,
             verdict=next(iter(counts)),

@@ -6,7 +6,6 @@ from pathlib import Path
 import xarray as xr
 
 from odpipe.errors import InputError
-from odpipe.formats.plain import Settings
 from odpipe.report.cases import groups_of, sweep_of
 from odpipe.report.expectations import Check
 from odpipe.report.figures import KINDS, tracking
@@ -14,6 +13,7 @@ from odpipe.report.figures.canvas import Canvas, house_style
 from odpipe.report.figures.defaults import default_figures
 from odpipe.report.page import Shown, write_page
 from odpipe.report.summary import write_summary
+from odpipe.specs.selections import FigureSpec
 
 _MOST_RESIDUAL_SETS = 6
 
@@ -21,33 +21,32 @@ _MOST_RESIDUAL_SETS = 6
 def write_report(
     results: xr.DataTree,
     checks: Sequence[Check],
-    figures: Sequence[Settings],
+    figures: Sequence[FigureSpec],
     samples: xr.Dataset | None,
     folder: Path,
 ) -> None:
-    """`figures` are as `study.resolve.selections` gives them, and `samples` is the first case's
-    tracking, as `pipeline.residuals.samples_of` gives it."""
+    """`samples` is the first case's tracking, as `results.residuals.samples_of` gives it."""
     write_summary(results, folder / "summary.csv")
     (folder / "figures").mkdir(exist_ok=True)
     shown: list[Shown] = []
     with house_style():
         for figure, canvas in _drawn(results, figures, samples):
-            name = figure["name"]
+            name = figure.name
             while name.casefold() in (one.name.casefold() for one in shown):
                 name += "-2"  # the study's own figures come first, and keep their names
-            picture = canvas.save(figure["title"], folder / "figures" / name)
-            shown.append(Shown(name, figure["kind"], figure["title"], figure["caption"], picture))
+            picture = canvas.save(figure.title, folder / "figures" / name)
+            shown.append(Shown(name, figure.kind, figure.title, figure.caption, picture))
     write_page(results, checks, shown, samples, folder / "report.html")
 
 
 def _drawn(
-    results: xr.DataTree, figures: Sequence[Settings], samples: xr.Dataset | None
-) -> Iterator[tuple[Settings, Canvas]]:
+    results: xr.DataTree, figures: Sequence[FigureSpec], samples: xr.Dataset | None
+) -> Iterator[tuple[FigureSpec, Canvas]]:
     for figure in [*figures, *default_figures(results, figures)]:
         try:
-            yield figure, KINDS[figure["kind"]](results, figure)
+            yield figure, KINDS[figure.kind](results, figure)
         except InputError as error:
-            raise InputError(f"figures.{figure['name']}: {error}") from None
+            raise InputError(f"figures.{figure.name}: {error}") from None
     if samples is not None and samples["elevation"].count():
         canvas = tracking.passes(samples)
         canvas.case = "the first case of the sweep" if sweep_of(results) else ""
@@ -61,5 +60,5 @@ def _drawn(
         )
 
 
-def _fixed(kind: str, title: str, caption: str) -> Settings:
-    return {"name": kind, "kind": kind, "title": title, "caption": caption}
+def _fixed(kind: str, title: str, caption: str) -> FigureSpec:
+    return FigureSpec(kind, kind, title, caption)

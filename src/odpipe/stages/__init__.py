@@ -1,1 +1,4 @@
-"""One module a stage: settings and Datasets in, a Dataset out. None of them sees a path."""
+"""A folder for each stage. `stage.run` takes specs and records, and gives a record.
+
+A record alone knows how it is stored. No stage sees a path.
+"""

@@ -4,11 +4,16 @@ A family is the cases of one stage that share their inputs and most of their set
 call computes many of them. A key hashes the settings, the keys upstream and the code's version.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 
-from odpipe.formats.plain import Settings, digest
+from odpipe.analytic.base import Model
+from odpipe.specs.codec import digest
+from odpipe.specs.mapping import ConsiderSigmas
+from odpipe.specs.solution import SolutionCase
+from odpipe.specs.tasks import TaskSpec, Upstream
 from odpipe.study.varied import Varied
 
 
@@ -22,31 +27,46 @@ class Cost:
 
 
 @dataclass(frozen=True, eq=False)
+class Needs:
+    """The cases that a family reads. `specs.tasks.Upstream` has the meaning of each."""
+
+    trajectory: "Case | None" = None
+    relays: Mapping[str, "Case"] = field(default_factory=dict)
+    simulation: "Case | None" = None
+    reach: "Case | None" = None
+
+    def named(self, name_of: Callable[["Case"], str]) -> Upstream:
+        trajectory, simulation, reach = (
+            name_of(case) if case else "" for case in (self.trajectory, self.simulation, self.reach)
+        )
+        relays = {name: name_of(case) for name, case in self.relays.items()}
+        return Upstream(trajectory, relays, simulation, reach)
+
+
+@dataclass(frozen=True, eq=False)
 class Family:
-    stage: str  # the module in `odpipe.stages`
+    task: TaskSpec  # without cases
     version: str
-    settings: Settings
     cost: Cost
-    inputs: Mapping[str, "Case"] = field(default_factory=dict)  # by argument, or `relays/<name>`
+    inputs: Needs = field(default_factory=Needs)
     source: "Family | None" = None  # whose cases this one's continue, one for one
 
     @cached_property
     def key(self) -> str:
-        upstream = {name: case.key for name, case in self.inputs.items()}
-        source = self.source and self.source.key
-        return digest([self.stage, self.version, self.settings, upstream, source])
+        upstream = self.inputs.named(attrgetter("key"))
+        return digest([self.task, self.version, upstream, self.source and self.source.key])
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
     family: Family
-    settings: Settings | None = None  # what it does not share with its family
+    own: SolutionCase | Model | None = None  # what it does not share with its family
     source: "Case | None" = None
 
     @cached_property
     def name(self) -> str:
         """What tells it from the rest of its family."""
-        return self.source.name if self.source else digest(self.settings)
+        return self.source.name if self.source else digest(self.own)
 
     @property
     def key(self) -> str:
@@ -54,17 +74,10 @@ class Case:
 
 
 @dataclass(frozen=True, eq=False)
-class Wanted:
-    """Cases over the sweep, each crossed with the variant at the same place."""
+class PlannedGroup:
+    """A group of the results: cases over the sweep, each with the variant at the same place."""
 
     cases: Varied[Case]
-    variants: Varied[Settings] | None = None  # of consider sigmas
-
-
-@dataclass(frozen=True, eq=False)
-class Group:
-    """A group of the results."""
-
-    wanted: Wanted
     dimensions: list[str]
+    variants: Varied[ConsiderSigmas] | None = None
     time_scale: str = "UTC"

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from odpipe.analytic import results_of
-from odpipe.estimation.frames import FRAMES
-from odpipe.formats.plain import Settings
+from odpipe.analytic.base import Model
+from odpipe.astro.bodies import SUN
+from odpipe.estimation.frames.cartesian import PlaneOfSky, Rtn
+from odpipe.specs.selections import AnalysisSpec, Expectation, FigureSpec, RecommendationSpec
+from odpipe.specs.tasks import AnalyticTask
 from odpipe.study import limits
-from odpipe.study.cases import Case, Cost, Family, Group, Wanted
+from odpipe.study.cases import Case, Cost, Family, PlannedGroup
 from odpipe.study.document import Refusal, normal
 from odpipe.study.flow import Flow
 from odpipe.study.load import Checked, Study
@@ -29,13 +31,13 @@ _NUMERICAL = [key for key in SWEPT_SECTIONS if key not in ("mapping", "analytic"
 
 @dataclass
 class Contents:
-    groups: dict[str, Group] = field(default_factory=dict)  # mappings and analytic entries
-    floors: dict[str, Group] = field(default_factory=dict)  # by the mapping that they are of
-    solutions: Group | None = None
+    groups: dict[str, PlannedGroup] = field(default_factory=dict)  # mappings and analytic entries
+    floors: dict[str, PlannedGroup] = field(default_factory=dict)  # by the mapping that they are of
+    solutions: PlannedGroup | None = None
     has_residuals: bool = False
-    analyses: list[Settings] = field(default_factory=list)
-    expectations: list[Settings] = field(default_factory=list)
-    figures: list[Settings] = field(default_factory=list)
+    analyses: list[AnalysisSpec] = field(default_factory=list)
+    expectations: list[Expectation] = field(default_factory=list)
+    figures: list[FigureSpec] = field(default_factory=list)
 
 
 def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
@@ -47,16 +49,16 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         floors, all_fits = {}, False
         if all(given):
             flow = Flow(study, mappings, versions)
-            contents.solutions = Group(Wanted(flow.solutions), _dimensions(study, _NUMERICAL))
+            contents.solutions = PlannedGroup(flow.solutions, _dimensions(study, _NUMERICAL))
             contents.has_residuals, all_fits = flow.has_residuals, all(flow.fits.values)
             if not (mappings or flow.has_residuals):
                 mappings = {"state": _default_mapping(study, flow)}
             for name, sections in mappings.items():
-                wanted, floor, outputs = flow.mapping(name, sections)
                 dimensions = _dimensions(study, _NUMERICAL, ("mapping", name))
+                contents.groups[name], floors[name], outputs = flow.mapping(
+                    name, sections, dimensions
+                )
                 _require_small(study, name, dimensions, outputs)
-                contents.groups[name] = Group(wanted, dimensions, outputs[0].time_scale)
-                floors[name] = Group(floor, dimensions, outputs[0].time_scale)
                 variables[name] = _variables_of(outputs, any(flow.fits.values))
         elif not analytic or mappings or any(study.has(key) for key in _NUMERICAL):
             raise Refusal(
@@ -73,8 +75,8 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         for name, section in study.fixed.analyses.items():
             analysis = resolve_analysis(name, section, catalog, axes, all_fits)
             contents.analyses.append(analysis)
-            if analysis["kind"] == "recommendation":
-                contents.floors[analysis["mapping"]] = floors[analysis["mapping"]]
+            if isinstance(analysis, RecommendationSpec):
+                contents.floors[analysis.mapping] = floors[analysis.mapping]
         for number, entry in enumerate(study.fixed.expect):
             contents.expectations.append(resolve_expectation(entry, number, catalog))
         for name, figure in study.fixed.figures.items():
@@ -89,43 +91,41 @@ def _dimensions(study: Study, sections: list[str], *entries: tuple[str, str]) ->
 
 
 def _default_mapping(study: Study, flow: Flow) -> Varied[Checked]:
-    trajectory = flow.simulations.values[0].family.inputs["trajectory"].family.settings
-    tree = {"frame": "plane_of_sky" if trajectory["central_body"] == "sun" else "rtn"}
+    tree = {"frame": (PlaneOfSky if flow.central_body == SUN else Rtn).name}
     return study.constant(Checked(("mapping",), None, validate(AnyMapping, tree, ())))
 
 
 def _analytic(
     study: Study, name: str, sections: Varied[Checked], versions: Mapping[str, str]
-) -> tuple[Group, dict[str, str] | None]:
+) -> tuple[PlannedGroup, dict[str, str] | None]:
     families: dict[tuple[str, ...], Family] = {}
     variables: dict[str, str] = {}
 
-    def case(settings: dict[str, object]) -> Case:
-        model = str(settings.pop("model"))
-        results = {quantity.name: quantity.unit for quantity in results_of(model, settings)}
-        if (kind := (model, *results)) not in families:  # a batch's cases have the same results
-            shared = {"model": model, "results": list(results)}
-            families[kind] = Family("analytic", versions["analytic"], shared, Cost(3e-3))
+    def case(model: Model) -> Case:
+        results = {quantity.name: quantity.unit for quantity in model.results}
+        if (kind := (model.name, *results)) not in families:
+            families[kind] = Family(AnalyticTask(kind), versions[AnalyticTask.stage], Cost(3e-3))
             variables.update(results)
-        return Case(families[kind], settings)
+        return Case(families[kind], model)
 
-    cases = vary(case, study.derive(lambda own: own.settings(), sections), key=lambda one: one.key)
-    return Group(Wanted(cases), _dimensions(study, [], ("analytic", name))), variables
+    cases = vary(case, study.derive(lambda own: own.built(), sections), key=lambda one: one.key)
+    return PlannedGroup(cases, _dimensions(study, [], ("analytic", name))), variables
 
 
 def _variables_of(outputs: list[Output], fitted: bool) -> dict[str, str] | None:
     variables = {"position": "km", "velocity": "km/s", "samples": "1"}
     variables |= {"iterations": "1"} if fitted else {}
     for output in outputs:
-        frame = FRAMES[output.settings["frame"]]
+        frame = output.spec.frame
         if frame.quantities is None:
             return None
-        kinds = {"sigma", "value", "budget", "formal", "shift"} - set(output.settings["omit"])
+        kinds = {"sigma", "value", "budget", "formal", "shift"} - set(output.spec.omit)
         kinds |= {"error", "correction"} if fitted else set()
         variables |= {
-            f"{kind}_{q.name}": q.unit for kind in sorted(kinds) for q in frame.quantities
+            f"{kind}_{q.name}": q.unit for kind in sorted(kinds) for q in frame.with_sigmas()
         }
-        variables |= {quantity.name: quantity.unit for quantity in frame.others}
+        others = *frame.others, *(ellipse.angle for ellipse in frame.ellipses)
+        variables |= {quantity.name: quantity.unit for quantity in others}
     return variables
 
 
@@ -145,7 +145,7 @@ def _require_distinct(
 
 def _require_small(study: Study, name: str, dimensions: list[str], outputs: list[Output]) -> None:
     cases = math.prod(len(axis.coordinate) for axis in study.axes if axis.name in dimensions)
-    if (rows := cases * max(output.count for output in outputs)) > limits.RESULT_ROWS:
+    if (rows := cases * max(output.spec.count for output in outputs)) > limits.RESULT_ROWS:
         raise Refusal(
             ("mapping", name),
             f"its cases times its times are {rows:,}, over the limit of {limits.RESULT_ROWS:,}",

@@ -1,21 +1,37 @@
 """A study's cases at every stage. Each setting enters at the latest stage that can take it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
+from odpipe.astro.bodies import Body
 from odpipe.astro.time import Epoch
-from odpipe.formats.plain import Settings, digest
+from odpipe.dynamics.parameters import STATE, ColumnGroup
+from odpipe.measurements.parameters.delays import IONOSPHERE
+from odpipe.specs.codec import digest
+from odpipe.specs.mapping import ConsiderSigmas, FloorSpec, MappingSpec
+from odpipe.specs.simulation import SimulationSpec, TruthSpec
+from odpipe.specs.solution import SolutionCase, SolutionSpec
+from odpipe.specs.tasks import (
+    FloorTask,
+    MappingTask,
+    SimulationTask,
+    SolutionTask,
+    TaskSpec,
+    TrajectoryTask,
+)
+from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study import costs
-from odpipe.study.cases import Case, Family, Wanted
+from odpipe.study.cases import Case, Cost, Family, Needs, PlannedGroup
 from odpipe.study.load import Checked, Study
 from odpipe.study.resolve.mapping import Output, first_mapping_date, resolve_mapping
 from odpipe.study.resolve.orbit import Orbit, resolve_orbit, resolve_relays
-from odpipe.study.resolve.parameters import Parameter, World, force_types, resolve_parameters
-from odpipe.study.resolve.simulation import resolve_simulation, resolve_world
-from odpipe.study.resolve.solution import optimally_weighted, resolve_solution
+from odpipe.study.resolve.parameters import for_filter, resolve_parameters
+from odpipe.study.resolve.solution import resolve_solution
 from odpipe.study.resolve.tracking import first_date, resolve_tracking
 from odpipe.study.resolve.truth import resolve_truth, true_dynamics
+from odpipe.study.resolve.world import World
 from odpipe.study.sections.stations import Network
 from odpipe.study.varied import Varied, vary
 
@@ -40,46 +56,59 @@ class Flow:
         )
         relays = study.derive(resolve_relays, relay_sections, orbit)
         tracking = study.derive(resolve_tracking, tracking_sections, self._network, orbit, relays)
-        media = study.derive(lambda own: own.media(), truth, key=digest)
-        self._world = world = vary(
-            resolve_world, orbit, tracking, vary(attrgetter("names"), self._network), media
+        ionosphere = study.derive(
+            lambda own: own.ionosphere and own.ionosphere.built(), truth, key=digest
         )
+        names = vary(attrgetter("names"), self._network)
+        self._world = world = vary(World, orbit, tracking, names, ionosphere)
         parameters = study.derive(resolve_parameters, study.section("parameters"), world)
 
-        def changed_dynamics(
-            own: Any, spacecraft: Checked, others: Checked, world: World
-        ) -> Settings:
-            trees = {"trajectory": spacecraft.tree, "relays": others.tree}
-            return true_dynamics(own, trees, world, study.inputs)
+        def changed_dynamics(own: Any, craft: Checked, others: Checked, world: World) -> TruthSpec:
+            return true_dynamics(own, craft.tree, others.tree, world, study.inputs)
 
         true = vary(
-            lambda offsets, dynamics: {**offsets, **dynamics},
+            lambda errors, dynamics: replace(
+                errors, forces=dynamics.forces, relays=dynamics.relays
+            ),
             study.derive(resolve_truth, truth, world, parameters, key=digest),
             study.derive(changed_dynamics, truth, trajectory, relay_sections, world, key=digest),
         )
-        listed = vary(lambda all_: sorted(p.columns["type"] for p in all_), parameters, key=tuple)
-        self._types = vary(_types, listed, true, key=tuple)
-        self.simulations = vary(self._simulation, world, relays, self._types, true, key=_KEY)
+        listed = vary(lambda all_: frozenset(p.group for p in all_), parameters, key=frozenset)
+        self._uncertain = vary(_uncertain, listed, true, key=tuple)
+        self._simulations = vary(self._simulation, world, relays, self._uncertain, true, key=_KEY)
 
-        self._filtered = vary(_for_filter, parameters, key=digest)
-        self._variants = vary(lambda all_: _considered(all_, "sigma"), parameters, key=digest)
+        filtered = vary(for_filter, parameters, key=digest)
+        considered = vary(lambda all_: [p for p in all_ if p.role == "consider"], parameters)
+        self._variants: Varied[ConsiderSigmas] = vary(
+            lambda all_: {p.name: p.sigma for p in all_}, considered, key=digest
+        )
         self._correlations = vary(
-            lambda all_: _considered(all_, "correlation_time"), parameters, key=digest
+            lambda all_: {p.name: p.correlation_time for p in all_}, considered, key=digest
         )
         self._own = study.derive(resolve_solution, solution, world, key=digest)
-        self.fits = vary(lambda own: "fit" in own, self._own, key=bool)
-        families = vary(self._solution_family, self.simulations, world, self._filtered, self.fits)
-        self.solutions = vary(Case, families, self._own, key=_KEY)
+        self.fits = vary(lambda own: bool(own.fit), self._own, key=bool)
+        self._filters = vary(SolutionSpec, filtered, self.fits)
+        self._families = vary(
+            self._solution_family, self._simulations, world, self._filters, key=_KEY
+        )
+        self.solutions = vary(Case, self._families, self._own, key=_KEY)
         sets = [one for each in tracking.values for one in each.sets.values()]
-        estimates = [any(p["role"] == "estimate" for p in all_) for all_ in self._filtered.values]
-        observed = any("observed" in one.settings for one in sets)
+        estimates = [any(p.role == "estimate" for p in all_) for all_ in filtered.values]
+        observed = any(one.observed for one in sets)
         self.has_residuals = bool(sets) and (
             any(self.fits.values) or observed or not all(estimates)
         )
 
-    def mapping(self, name: str, sections: Varied[Checked]) -> tuple[Wanted, Wanted, list[Output]]:
+    @property
+    def central_body(self) -> Body:
+        """That of the first case."""
+        return self._world.values[0].orbit.central_body
+
+    def mapping(
+        self, name: str, sections: Varied[Checked], dimensions: list[str]
+    ) -> tuple[PlannedGroup, PlannedGroup, list[Output]]:
         """A mapping's cases, those of its floor, and its distinct settings."""
-        span = vary(lambda own: own["data_span"], self._own, key=digest)
+        span = vary(attrgetter("data_span"), self._own, key=digest)
         outputs = self._study.derive(
             lambda own, *context: resolve_mapping(own, name, *context),
             sections,
@@ -87,65 +116,69 @@ class Flow:
             self._network,
             span,
         )
-        reach = vary(self._reaching, outputs, self._world, self._types, key=_KEY)
-        settings = vary(
-            lambda output, times: {**output.settings, "correlation_times": times},
+        reach = vary(self._reaching, outputs, self._world, self._uncertain, key=_KEY)
+        specs = vary(
+            lambda output, times: replace(output.spec, correlation_times=times),
             outputs,
             self._correlations,
         )
-        sources = vary(attrgetter("family"), self.solutions, key=_KEY)
-        families = vary(self._mapping_family, settings, reach, sources, key=_KEY)
+        given = specs, reach, self._families, self._filters
+        families, floors = (
+            vary(of, *given, key=_KEY) for of in (self._mapping_family, self._floor_family)
+        )
         cases = vary(lambda family, source: Case(family, source=source), families, self.solutions)
-        floors = vary(self._floor_family, families, key=_KEY)
-        optimal = vary(optimally_weighted, self._own, key=digest)
-        floor = Wanted(vary(Case, floors, optimal), self._variants)
-        return Wanted(cases, self._variants), floor, outputs.values
+        optimal = vary(SolutionCase.optimally_weighted, self._own, key=digest)
+        group = PlannedGroup(cases, dimensions, self._variants, outputs.values[0].time_scale)
+        return group, replace(group, cases=vary(Case, floors, optimal)), outputs.values
 
-    def _trajectory(self, settings: Settings) -> Case:
-        cost = costs.of_trajectory(settings)
-        return Case(Family("trajectory", self._versions["trajectory"], settings, cost))
+    def _family(
+        self, task: TaskSpec, cost: Cost, inputs: Needs, source: Family | None = None
+    ) -> Family:
+        return Family(task, self._versions[task.stage], cost, inputs, source)
 
-    def _reaching(self, output: Output, world: World, types: list[str]) -> Case:
+    def _trajectory(self, spec: TrajectorySpec) -> Case:
+        return Case(self._family(TrajectoryTask(spec), costs.of_trajectory(spec), Needs()))
+
+    def _reaching(self, output: Output, world: World, uncertain: Sequence[ColumnGroup]) -> Case:
         dates = [*world.tracking.events.values(), *output.reach]
-        return self._trajectory(world.orbit.reaching(dates, force_types(types)))
+        return self._trajectory(world.orbit.reaching(dates, uncertain))
 
     def _simulation(
-        self, world: World, relays: Mapping[str, Orbit], types: list[str], truth: Settings
+        self,
+        world: World,
+        relays: Mapping[str, Orbit],
+        uncertain: Sequence[ColumnGroup],
+        truth: TruthSpec,
     ) -> Case:
-        dates = list(world.tracking.events.values())
-        inputs = {"trajectory": self._trajectory(world.orbit.reaching(dates, force_types(types)))}
-        for name in world.tracking.relays:
-            inputs[f"relays/{name}"] = self._trajectory(relays[name].reaching(dates))
-        settings = resolve_simulation(world, types, truth)
-        cost = costs.of_simulation(settings, world.tracking.size, inputs["trajectory"].family.cost)
-        return Case(Family("simulation", self._versions["simulation"], settings, cost, inputs))
+        tracking, dates = world.tracking, list(world.tracking.events.values())
+        trajectory = self._trajectory(world.orbit.reaching(dates, uncertain))
+        paths = {name: self._trajectory(relays[name].reaching(dates)) for name in tracking.relays}
+        if world.ionosphere:  # its column is also its effect on the values
+            uncertain = _in_order({*uncertain, ColumnGroup(IONOSPHERE.name)})
+        spec = SimulationSpec(
+            tracking.sets, tracking.stations, tuple(uncertain), truth, world.ionosphere
+        )
+        cost = costs.of_simulation(spec, tracking.size, trajectory.family.cost)
+        return Case(self._family(SimulationTask(spec), cost, Needs(trajectory, paths)))
 
-    def _solution_family(
-        self, simulation: Case, world: World, parameters: list[Settings], fit: bool
-    ) -> Family:
-        settings, dates = {"parameters": parameters, "fit": fit}, world.tracking.events
+    def _solution_family(self, simulation: Case, world: World, spec: SolutionSpec) -> Family:
+        dates = world.tracking.events
         duration = dates["data_end"] - dates["data_start"] if dates else 0.0
-        cost = costs.of_solution(settings, world.tracking.size, duration, simulation.family.cost)
-        inputs = {"simulation": simulation, **simulation.family.inputs}
-        return Family("solution", self._versions["solution"], settings, cost, inputs)
+        cost = costs.of_solution(spec, world.tracking.size, duration, simulation.family.cost)
+        inputs = replace(simulation.family.inputs, simulation=simulation)
+        return self._family(SolutionTask(spec), cost, inputs)
 
-    def _mapping_family(self, settings: Settings, reach: Case, source: Family) -> Family:
-        times, fit = len(settings.get("times", [0])), source.settings["fit"]
-        cost = costs.of_mapping(settings, times, fit, source.cost, reach.family.cost)
-        return Family(
-            "mapping", self._versions["mapping"], settings, cost, {"trajectory": reach}, source
-        )
+    def _mapping_family(
+        self, spec: MappingSpec, reach: Case, source: Family, filter_: SolutionSpec
+    ) -> Family:
+        cost = costs.of_mapping(spec, filter_.fit, source.cost, reach.family.cost)
+        return self._family(MappingTask(spec), cost, Needs(reach=reach), source)
 
-    def _floor_family(self, mapping: Family) -> Family:
-        assert mapping.source
-        settings = {
-            "mapping": mapping.settings,
-            "parameters": mapping.source.settings["parameters"],
-        }
-        inputs = {**mapping.source.inputs, "reach": mapping.inputs["trajectory"]}
-        return Family(
-            "floor", self._versions["floor"], settings, costs.of_floor(mapping.source.cost), inputs
-        )
+    def _floor_family(
+        self, spec: MappingSpec, reach: Case, source: Family, filter_: SolutionSpec
+    ) -> Family:
+        task = FloorTask(FloorSpec(spec, filter_.parameters))
+        return self._family(task, costs.of_floor(source.cost), replace(source.inputs, reach=reach))
 
 
 def _default_epoch(
@@ -168,13 +201,11 @@ def _default_epoch(
     )
 
 
-def _types(listed: list[str], truth: Settings) -> list[str]:
-    return sorted({*listed, *(offset["type"] for offset in truth["offsets"])} - {"state"})
+def _uncertain(listed: frozenset[ColumnGroup], truth: TruthSpec) -> list[ColumnGroup]:
+    """A parameter exists once it is named, whatever its role, so that roles are cheap to sweep."""
+    offset = (one.parameter.group for one in truth.offsets)
+    return _in_order({*listed, *offset} - {ColumnGroup(STATE.name)})
 
 
-def _for_filter(parameters: list[Parameter]) -> list[Settings]:
-    return [parameter.for_filter() for parameter in parameters if parameter.role != "ignore"]
-
-
-def _considered(parameters: list[Parameter], statistic: str) -> Settings:
-    return {one.name: one.statistics[statistic] for one in parameters if one.role == "consider"}
+def _in_order(groups: Iterable[ColumnGroup]) -> list[ColumnGroup]:
+    return sorted(groups, key=attrgetter("name"))

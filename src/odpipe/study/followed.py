@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from odpipe.arrays import FloatArray, norm
+from odpipe.astro.bodies import EARTH, Body
 from odpipe.astro.constants import DAY, SPEED_OF_LIGHT
-from odpipe.astro.ephemeris import BODIES, body_state
+from odpipe.astro.ephemeris import body_state
 from odpipe.astro.spline import NODES, TERMS, Spline, interpolate_nodes
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import Ephemeris, Stretch, Table
+from odpipe.formats.ephemeris import Ephemeris, StateTable, Stretch
 from odpipe.study import limits
 
 _NOW = np.zeros(1)
@@ -32,7 +33,7 @@ class _Part(NamedTuple):
     stretch: Stretch
 
 
-def state_at(ephemeris: Ephemeris, epoch: Epoch, name: str) -> tuple[str, FloatArray]:
+def state_at(ephemeris: Ephemeris, epoch: Epoch, name: str) -> tuple[Body, FloatArray]:
     """The centre and the state. One of the file's own is taken even outside its usable span."""
     stretches, timeline = ephemeris.stretches[::-1], Timeline(epoch, "TDB")
     found = [s for s in stretches if max(s.start - epoch, epoch - s.stop) < _SAME_DATE] or [
@@ -63,8 +64,8 @@ def first_usable_date(ephemeris: Ephemeris) -> Epoch:
     return min(ranked)[1]
 
 
-def is_underground(center: str, states: FloatArray) -> FloatArray:
-    return norm(states[..., :3]) <= 0.996 * BODIES[center].radius  # the poles lie lower
+def is_underground(center: Body, states: FloatArray) -> FloatArray:
+    return norm(states[..., :3]) <= 0.996 * center.radius  # the poles lie lower
 
 
 class Followed:
@@ -73,9 +74,9 @@ class Followed:
     The partials are carried across a short gap, on a cubic. A long one ends the path.
     """
 
-    def __init__(self, ephemeris: Ephemeris, name: str, central_body: str, epoch: Epoch) -> None:
+    def __init__(self, ephemeris: Ephemeris, name: str, central_body: Body, epoch: Epoch) -> None:
         self._name, self._central_body = name, central_body
-        self._timeline = Timeline.about(central_body, epoch)
+        self._timeline = central_body.timeline(epoch)
         self._all = parts = _parts(ephemeris)
         own = [k for k, p in enumerate(parts) if max(p.start - epoch, epoch - p.stop) < _SEAM]
         if not own:
@@ -110,7 +111,7 @@ class Followed:
     def light_time(self, times: FloatArray) -> FloatArray:
         """From the Earth's centre, to a second or so."""
         spline = self.spline(min(times.min(), 0.0) - 1, max(times.max(), 0.0) + 1)
-        offset = body_state(self._central_body, "earth", self._timeline, times)
+        offset = body_state(self._central_body, EARTH, self._timeline, times)
         return norm((spline(times) + offset)[:, :3]) / SPEED_OF_LIGHT
 
     def spline(self, start: float, stop: float) -> Spline:
@@ -135,7 +136,7 @@ class Followed:
                 times = np.array([before.breaks[-1], first])
                 ends = np.vstack([before(times[:1]), states(times[1:])])
                 line = Timeline(self._timeline.epoch, "TDB")
-                yield Spline.fit(partial(Table(line.epoch, times, ends).states, line), times)
+                yield Spline.fit(partial(StateTable(line.epoch, times, ends).states, line), times)
             table = part.stretch.table
             knots = table.times_on(self._timeline) if table else np.arange(first, last, DAY)
             knots = knots[(knots > first + _SEAM) & (knots < last - _SEAM)]

@@ -2,15 +2,17 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
-from typing import Any, Literal
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError, suggest
 from odpipe.formats.dates import parse_date
+from odpipe.specs.publishing import AxisSpec
 from odpipe.study import limits, units
 from odpipe.study.document import Refusal, Text, get, normal
 from odpipe.study.sections.sweep import AxisSection
@@ -28,14 +30,12 @@ Override = tuple[tuple[Text, ...], Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
-    name: str
-    overrides: list[list[Override]]  # for each position
-    coordinate: list[Any]
-    kind: Literal["number", "date", "text"]
-    unit: str = ""  # of a number as typed, or the time scale of a date
-    description: str = ""
-    baseline: int = 0  # the position that leaves the study as it is written, if any does
+class Axis(AxisSpec):
+    overrides: list[list[Override]] = field(default_factory=list)  # for each position
+
+    @property
+    def spec(self) -> AxisSpec:
+        return AxisSpec(**{one.name: getattr(self, one.name) for one in fields(AxisSpec)})
 
     def sets(self, *path: str) -> bool:
         """Whether it changes anything at or under a path of keys."""
@@ -63,7 +63,9 @@ class Axis:
             if measure.typed_unit:
                 measure.to(units.scale_of(self.unit)[1])
             number = measure.counted_in(self.unit) if measure.typed_unit else measure.number
-            found = np.flatnonzero(np.isclose(self.coordinate, float(number), 1e-9, 0)).tolist()
+            found = np.flatnonzero(
+                np.isclose(np.array(self.coordinate), float(number), 1e-9, 0)
+            ).tolist()
         if not found:
             remedy = suggest(str(typed), labels) if self.kind == "text" else _listing(labels)
             raise InputError(f'"{typed}" is not on the axis {self.name}; {remedy}')
@@ -96,7 +98,7 @@ def _of_cases(name: str, section: AxisSection) -> Axis:
         [(_path(key, ("cases", case, key)), value) for key, value in (settings or {}).items()]
         for case, settings in cases.items()
     ]
-    return Axis(name, overrides, list(map(str, cases)), "text", description=section.label or name)
+    return Axis(name, list(map(str, cases)), "text", "", section.label or name, overrides=overrides)
 
 
 def _of_values(name: str, section: AxisSection) -> Axis:
@@ -105,10 +107,9 @@ def _of_values(name: str, section: AxisSection) -> Axis:
     overrides: list[list[Override]] = [[(path, value) for path in paths] for value in values]
     vague = normal(paths[0][-1]) in ("sigma", "noise", "role")  # alone, it would not say of what
     description = section.label or " ".join(paths[0][-1 - vague :]).replace("_", " ")
+    axis = partial(Axis, name, description=description, overrides=overrides)
     if all(normal(value) in ("true", "false") for value in values):
-        return Axis(
-            name, overrides, [normal(one) == "true" for one in values], "text", "", description
-        )
+        return axis([normal(one) == "true" for one in values], "text")
     try:
         measures = [units.parse(value) for value in values]
         if len({measure.unit for measure in measures}) == 1:
@@ -116,16 +117,15 @@ def _of_values(name: str, section: AxisSection) -> Axis:
             numbers: list[Any] = [float(f"{m.counted_in(unit):.15g}") for m in measures]
             if all(re.fullmatch(r"[+-]?\d{1,15}", value) for value in values):
                 numbers = list(map(int, numbers))
-            return Axis(name, overrides, numbers, "number", unit, description)
+            return axis(numbers, "number", unit)
     except InputError:
         pass
     try:
         dates = [parse_date(value if isinstance(value, str) else "") for value in values]
         scale = dates[0][1]
-        coordinate = [str(_calendar_date(epoch, scale)) for epoch, _ in dates]
-        return Axis(name, overrides, coordinate, "date", scale, description)
+        return axis([str(_calendar_date(epoch, scale)) for epoch, _ in dates], "date", scale)
     except InputError:
-        return Axis(name, overrides, list(map(_as_label, values)), "text", "", description)
+        return axis(list(map(_as_label, values)), "text")
 
 
 def _range(section: AxisSection) -> list[Text]:

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from odpipe.arrays import FloatArray
-from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.time import SCALES, Epoch
 from odpipe.errors import InputError, suggest
 from odpipe.formats.dates import parse_dates, time_scale
 from odpipe.formats.observations import Track
 from odpipe.formats.tables import Sheet, read_table
 from odpipe.formats.text import number, shown
+from odpipe.measurements.links import Observable
+from odpipe.measurements.observables import OBSERVABLES
 from odpipe.study import limits, units
 from odpipe.study.document import normal
 from odpipe.study.files import text_of
@@ -37,7 +38,8 @@ _WINDOWS = {
     "duration": (),
     "station": _STATION,
 }
-_OBSERVABLES = {"range": (), "doppler": ("range rate",), "delta_dor": ("dor", "ddor")}
+# A cell holds one number, so an observable with several components has no column.
+_OBSERVABLES = {name: kind.spellings for name, kind in OBSERVABLES.items() if not kind.components}
 _TYPE_NAMES = {normal(name): own for own, names in _OBSERVABLES.items() for name in (own, *names)}
 _TRACKING = {
     "time": ("epoch", "date", "utc", "datetime", "time tag", "timestamp"),
@@ -163,15 +165,16 @@ def tracks_in_table(text: str, name: str, round_trip: bool) -> list[Track]:
         path = sheet.cell("transmitter", row) or receiver, "", receiver
         for kind, column in _observables(sheet, row):
             value = _in_one_way_units(sheet, column, row, kind, round_trip)
-            count: float | None = None if kind == "doppler" else 0.0
+            counted = "count_time" in kind.keys
+            count: float | None = None if counted else 0.0
             second, modulus = "", 0.0
-            if kind == "doppler" and sheet.cell("count_time", row):
+            if counted and sheet.cell("count_time", row):
                 count = _measure(sheet, "count_time", row, "s")[0]
-            if kind != "doppler" and sheet.cell("modulus", row):
+            if not counted and sheet.cell("modulus", row):
                 modulus = _in_one_way_units(sheet, "modulus", row, kind, round_trip)
             if not 0 <= (count or 0) <= 1e6 or modulus < 0:
                 raise InputError(f"{sheet.where(row)}: this count_time or modulus is impossible")
-            if kind == "delta_dor" and not (second := sheet.cell("second_station", row)):
+            if kind.on_baseline and not (second := sheet.cell("second_station", row)):
                 raise sheet.refusal("second_station", row, "DOR needs the far end of its baseline")
             samples[kind, path[bool(second) :], second, count, modulus].append((row, value))
     if not samples:
@@ -183,24 +186,25 @@ def tracks_in_table(text: str, name: str, round_trip: bool) -> list[Track]:
     return tracks
 
 
-def _observables(sheet: Sheet, row: int) -> Iterator[tuple[str, str]]:
+def _observables(sheet: Sheet, row: int) -> Iterator[tuple[type[Observable], str]]:
     """Each type that a row has, and the column of its value."""
-    yield from ((kind, kind) for kind in _OBSERVABLES if sheet.cell(kind, row))
+    yield from ((OBSERVABLES[name], name) for name in _OBSERVABLES if sheet.cell(name, row))
     if "type" in sheet.cells and "value" in sheet.cells:
         typed = normal(sheet.cell("type", row))
         if typed not in _TYPE_NAMES:
             remedy = suggest(typed[:60], _OBSERVABLES)
             raise sheet.refusal("type", row, f"{shown(typed)} is not supported; {remedy}")
-        yield _TYPE_NAMES[typed], "value"
+        yield OBSERVABLES[_TYPE_NAMES[typed]], "value"
 
 
-def _in_one_way_units(sheet: Sheet, column: str, row: int, kind: str, round_trip: bool) -> float:
-    """As in a TDM, seconds of range are the round trip."""
-    wanted = ("km/s",) if kind == "doppler" else ("km", "s")
-    value, unit = _measure(sheet, column, row, *wanted, fallback=sheet.cell("unit", row))
-    if kind == "delta_dor":
-        return value * SPEED_OF_LIGHT if unit == "s" else value
-    return value * (SPEED_OF_LIGHT / 2 if unit == "s" else 0.5 if round_trip else 1.0)
+def _in_one_way_units(
+    sheet: Sheet, column: str, row: int, kind: type[Observable], round_trip: bool
+) -> float:
+    """A delay in seconds is that of the whole path. A frequency would need the link's carrier."""
+    delays = {unit: size for unit, size in kind.other_units(None).items() if unit == "s"}
+    scales = {kind.unit: 0.5 if round_trip and "link" in kind.keys else 1.0, **delays}
+    value, unit = _measure(sheet, column, row, *scales, fallback=sheet.cell("unit", row))
+    return value * scales[unit]
 
 
 def _measure(

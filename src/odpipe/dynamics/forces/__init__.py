@@ -1,51 +1,20 @@
-"""The forces, one to a module, and the compiled switch that registers them."""
+"""The forces, one to a module, and their registry."""
 
-from odpipe.arrays import FloatArray
-from odpipe.dynamics.compiled import compiled
-from odpipe.dynamics.forces import (
-    acceleration,
-    drag,
-    harmonics,
-    point_masses,
-    radiation_pressure,
-    relativity,
+from odpipe.dynamics.forces.acceleration import Acceleration
+from odpipe.dynamics.forces.base import Force
+from odpipe.dynamics.forces.drag import Drag
+from odpipe.dynamics.forces.harmonics import Harmonics
+from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
+from odpipe.dynamics.forces.radiation_pressure import RadiationPressure
+from odpipe.dynamics.forces.relativity import Relativity
+
+# In the order of their sum. The largest goes last, so that the small ones escape its rounding.
+FORCES: tuple[type[Force], ...] = (
+    ThirdBody,
+    Relativity,
+    RadiationPressure,
+    Acceleration,
+    Drag,
+    Harmonics,
+    CentralBody,
 )
-from odpipe.dynamics.forces.base import Kind
-
-
-@compiled
-def add_force(
-    kind: int,
-    data: FloatArray,
-    offsets: FloatArray,
-    time: float,
-    state: FloatArray,
-    total: FloatArray,
-    partials: FloatArray,
-) -> None:
-    if kind == Kind.THIRD_BODY:
-        point_masses.add_third_body(data, offsets, time, state, total, partials)
-    elif kind == Kind.CENTRAL_BODY:
-        point_masses.add_central_body(data, offsets, state, total, partials)
-    elif kind == Kind.RELATIVITY:
-        relativity.add(data, state, total)
-    elif kind == Kind.RADIATION_PRESSURE:
-        radiation_pressure.add(data, offsets, time, state, total, partials)
-    elif kind == Kind.ACCELERATION:
-        acceleration.add(data, offsets, time, state, total, partials)
-    elif kind == Kind.HARMONICS:
-        harmonics.add(data, offsets, time, state, total, partials)
-    elif kind == Kind.DRAG:
-        drag.add(data, offsets, time, state, total, partials)
-
-
-@compiled
-def edges(kind: int, data: FloatArray, time: float, state: FloatArray) -> tuple[float, float]:
-    """Two functions whose zeros the integrator must not step across: surfaces and shadows."""
-    if kind == Kind.THIRD_BODY:
-        return point_masses.height_above_third_body(data, time, state), 1.0
-    if kind == Kind.CENTRAL_BODY:
-        return point_masses.height_above_central_body(data, state), 1.0
-    if kind == Kind.RADIATION_PRESSURE:
-        return radiation_pressure.shadow_edges(data, time, state)
-    return 1.0, 1.0

@@ -4,32 +4,53 @@ The turning of their axes with the state is left out of the variational equation
 acceleration over the distance, which is far below the gravity gradient.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.bodies import EARTH
 from odpipe.astro.frames import RTN
-from odpipe.dynamics.compiled import compiled
 from odpipe.dynamics.forces.base import (
     Arc,
     Force,
-    Kind,
+    Kernel,
     cross,
     dot,
     look_up,
     position_from,
     scaled,
 )
+from odpipe.dynamics.parameters import ColumnGroup, ParameterType
 
-COLUMNS = ("radial_acceleration", *(f"acceleration:{axis}" for axis in RTN))
+_AWAY = ParameterType(
+    name="radial_acceleration", unit="km/s^2", description="A push away from the Earth"
+)
+_ORBITAL = ParameterType(
+    name="acceleration",
+    unit="km/s^2",
+    description="A push along the orbit's own axes",
+    components=RTN,
+)
 
 
-def acceleration(arc: Arc, away_from_earth: float = 0.0) -> Force:
+@dataclass(frozen=True)
+class Acceleration(Force):
     """One parameter along the line from the Earth, and three in the orbit's own axes."""
-    data = np.concatenate([[away_from_earth], arc.body_table("earth")])
-    return Force(Kind.ACCELERATION, data, COLUMNS)
+
+    key = "radial_acceleration"
+    parameters = (_AWAY, _ORBITAL)
+
+    away_from_earth: float = 0.0
+
+    def kernel(self, arc: Arc) -> Kernel | None:
+        wanted = any(group.type in (_AWAY.name, _ORBITAL.name) for group in arc.uncertain)
+        if not (self.away_from_earth or wanted):
+            return None
+        data = np.concatenate([[self.away_from_earth], arc.body_table(EARTH)])
+        return Kernel(add, data, (_AWAY.name, *map(ColumnGroup(_ORBITAL.name).column, RTN)))
 
 
-@compiled
 def add(
     data: FloatArray,
     offsets: FloatArray,

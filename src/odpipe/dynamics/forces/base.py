@@ -1,56 +1,72 @@
 """What every force shares: its description, and the tables that it reads.
 
-A force is a module with a function that builds its `Force`, and a compiled function
+A force is a frozen dataclass of its constants. Over an arc it gives a `Kernel`, with a function
 
     add(data, offsets, time, state, total, partials)
 
 `data` is the force's own constants and tables, and `offsets` the departures of its parameters from
 their nominal values. It adds its acceleration to `total[0]` and the derivative with respect to
 state element j to `total[1 + j]`, and writes the derivative for its parameter k to `partials[k]`.
+The integrator calls it by its address, so a study compiles only the forces that it has.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import IntEnum, auto
+from typing import ClassVar
 
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.bodies import Body
 from odpipe.astro.constants import DAY
 from odpipe.astro.ephemeris import body_position
 from odpipe.astro.spline import TERMS, Spline
 from odpipe.astro.time import Timeline
 from odpipe.dynamics.compiled import compiled
+from odpipe.dynamics.parameters import ColumnGroup, ParameterType
 
 Vector = tuple[float, float, float]
 
 
-class Kind(IntEnum):
-    CENTRAL_BODY = auto()
-    THIRD_BODY = auto()
-    RELATIVITY = auto()
-    RADIATION_PRESSURE = auto()
-    ACCELERATION = auto()
-    HARMONICS = auto()
-    DRAG = auto()
-
-
 @dataclass(frozen=True, eq=False)
-class Force:
-    kind: Kind
+class Kernel:
+    add: Callable[[FloatArray, FloatArray, float, FloatArray, FloatArray, FloatArray], None]
     data: FloatArray
-    parameters: tuple[str, ...] = ()  # the names of its columns
-    surface: str = ""  # the body that the orbit has hit when this force's first edge is crossed
+    columns: tuple[str, ...] = ()  # the names of its parameters
+    # `edges(data, time, state, out)` writes two numbers whose zeros no step may cross.
+    edges: Callable[[FloatArray, float, FloatArray, FloatArray], None] | None = None
+    surface: Body | None = None  # what the orbit has hit when the first edge is crossed
+
+
+class Force(ABC):
+    key: ClassVar[str]  # among a study's `forces`
+    parameters: ClassVar[tuple[ParameterType, ...]] = ()
+
+    @abstractmethod
+    def kernel(self, arc: "Arc") -> Kernel | None:
+        """None if it does nothing on this arc."""
+
+    @property
+    def masses(self) -> dict[Body, float]:
+        """The GM of each body whose whole pull this is."""
+        return {}
+
+    @property
+    def effort(self) -> float:
+        """What it adds to the cost of a step, in steps with point masses alone."""
+        return 0.0
 
 
 @dataclass(frozen=True)
 class Arc:
     """Where and when an orbit is integrated, which is what a force needs to make its tables."""
 
-    central_body: str
+    central_body: Body
     timeline: Timeline
     start: float
     stop: float
+    uncertain: tuple[ColumnGroup, ...] = ()  # the parameters whose partials are wanted
 
     def table(self, function: Callable[[FloatArray], FloatArray], step: float = DAY) -> FloatArray:
         """A function of time, packed for `look_up`. Pieces start at whole steps from the epoch."""
@@ -60,10 +76,10 @@ class Arc:
         header = [first * step, step, pieces, width]
         return np.concatenate([header, spline.coefficients.transpose(0, 2, 1).ravel()])
 
-    def position_of(self, body: str, times: FloatArray) -> FloatArray:
+    def position_of(self, body: Body, times: FloatArray) -> FloatArray:
         return body_position(body, self.central_body, self.timeline, times)
 
-    def body_table(self, body: str) -> FloatArray:
+    def body_table(self, body: Body) -> FloatArray:
         return self.table(lambda times: self.position_of(body, times))
 
 

@@ -9,17 +9,19 @@ Each falls exponentially between the heights of the table, and goes on doing so 
 table is the one in Montenbruck and Gill, "Satellite Orbits", section 3.5.
 """
 
+from dataclasses import dataclass
+
 import erfa
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, transposed, unit
-from odpipe.astro.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_ROTATION_RATE
-from odpipe.astro.earth_orientation import rotation_factors
+from odpipe.astro.bodies import SUN
+from odpipe.astro.constants import EARTH_FLATTENING, EARTH_RADIUS
 from odpipe.dynamics.compiled import compiled
 from odpipe.dynamics.forces.base import (
     Arc,
     Force,
-    Kind,
+    Kernel,
     Vector,
     cross,
     dot,
@@ -27,6 +29,7 @@ from odpipe.dynamics.forces.base import (
     position_from,
     scaled,
 )
+from odpipe.dynamics.parameters import ParameterType
 
 # fmt: off
 _HEIGHTS = np.array([100.0, *range(120, 300, 10), *range(300, 800, 20), *range(800, 1001, 40)])
@@ -49,16 +52,28 @@ _BULGE_LAG = np.radians(30.0)
 _SECOND_ECCENTRICITY_SQUARED = (1 - EARTH_FLATTENING) ** -2 - 1
 
 
-def drag(arc: Arc, area_per_mass: float, exponent: float) -> Force:
-    """The area includes the drag coefficient. The parameter is a fractional change of the force."""
+@dataclass(frozen=True)
+class Drag(Force):
+    key = "drag"
+    parameters = (
+        ParameterType(name=key, unit="1", description="A fraction of that force", needs=key),
+    )
 
-    def pole_and_bulge(times: FloatArray) -> FloatArray:
-        equator = rotation_factors(arc.timeline, times)[0]
-        sun = apply(transposed(equator), unit(arc.position_of("sun", times)))
-        return np.hstack([equator[:, :, 2], apply(equator @ erfa.rz(-_BULGE_LAG, np.eye(3)), sun)])
+    area_per_mass: float  # with the drag coefficient
+    exponent: float
 
-    data = np.concatenate([[area_per_mass, exponent], arc.table(pole_and_bulge)])
-    return Force(Kind.DRAG, data, ("drag",))
+    def kernel(self, arc: Arc) -> Kernel:
+        turning = arc.central_body.orientation
+        assert turning
+
+        def pole_and_bulge(times: FloatArray) -> FloatArray:
+            equator = turning.factors(arc.timeline, times)[0]
+            sun = apply(transposed(equator), unit(arc.position_of(SUN, times)))
+            bulge = apply(equator @ erfa.rz(-_BULGE_LAG, np.eye(3)), sun)
+            return np.hstack([equator[:, :, 2], bulge])
+
+        constants = [self.area_per_mass, self.exponent, turning.rate]
+        return Kernel(add, np.concatenate([constants, arc.table(pole_and_bulge)]), (self.key,))
 
 
 @compiled
@@ -96,7 +111,6 @@ def density(position: Vector, pole: Vector, bulge: Vector, exponent: float) -> t
     )
 
 
-@compiled
 def add(
     data: FloatArray,
     offsets: FloatArray,
@@ -105,9 +119,9 @@ def add(
     total: FloatArray,
     partials: FloatArray,
 ) -> None:
-    position, pole = (state[0], state[1], state[2]), look_up(data, 2, time, 0)
-    air, gradient = density(position, pole, look_up(data, 2, time, 3), data[1])
-    spin = scaled(EARTH_ROTATION_RATE, pole)
+    position, pole = (state[0], state[1], state[2]), look_up(data, 3, time, 0)
+    air, gradient = density(position, pole, look_up(data, 3, time, 3), data[1])
+    spin = scaled(data[2], pole)
     flow = position_from(cross(spin, position), state[3:])  # the velocity through the air
     speed = np.sqrt(dot(flow, flow)) + 1e-30
     nominal = -data[0] / 2 * speed

@@ -1,4 +1,4 @@
-"""The Earth's gravity field beyond its point mass, in spherical harmonics.
+"""The central body's gravity field beyond its point mass, in spherical harmonics.
 
 The potential is GM/R times the sum of Re[(C - iS) E] over degree n and order m, where
 
@@ -9,44 +9,62 @@ higher (Cunningham's relations). So the acceleration and its gradient are fixed 
 same harmonics: the weights are made once, and nothing is singular at the poles.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from odpipe.arrays import FloatArray
-from odpipe.astro.constants import EARTH_ROTATION_RATE
-from odpipe.astro.earth_orientation import rotation_factors
 from odpipe.dynamics.compiled import compiled, compiled_sum
-from odpipe.dynamics.forces.base import Arc, Force, Kind, Vector, dot, look_up
+from odpipe.dynamics.forces.base import Arc, Force, Kernel, Vector, dot, look_up
+from odpipe.dynamics.forces.point_masses import GM
+from odpipe.dynamics.parameters import ColumnGroup
 
-Series = NDArray[np.complex128]  # C - iS, by [degree, order]
+Expansion = NDArray[np.complex128]  # C - iS, by [degree, order]
 Matrix = tuple[Vector, Vector, Vector]
-_HEADER = 6
+_HEADER = 7
 _SUMS = 8  # x, y, z, xx, xy, xz, yy and yz. Laplace's equation gives zz.
 
 
-def harmonics(arc: Arc, gm: float, radius: float, cosines: FloatArray, sines: FloatArray) -> Force:
+@dataclass(frozen=True, eq=False)
+class Harmonics(Force):
     """The coefficients are by [degree, order]. That of degree 0 is the central body's to apply."""
-    series = cosines - 1j * sines
-    series[0, 0] = 0
-    first = [part / radius for part in _gradient(series)]
-    second = [part / radius for part in (*_gradient(first[0]), *_gradient(first[1])[1:])]
-    sums = np.array([*(np.pad(part, (0, 1)) for part in first), *second]) / radius
-    _, degrees, orders = sums.shape
-    m, n = np.triu_indices(orders, 0, degrees)
-    weights = np.stack([sums[:, n, m].real, -sums[:, n, m].imag], axis=-1)
 
-    def slow_rotations(times: FloatArray) -> FloatArray:
-        celestial, _, polar = rotation_factors(arc.timeline, times)
-        return np.hstack([celestial.reshape(-1, 9), polar.swapaxes(1, 2).reshape(-1, 9)])
+    key = "gravity"
 
-    angle = rotation_factors(arc.timeline, np.zeros(1))[1][0]
-    header = np.array([gm, radius, degrees, orders, 2 * len(n), angle])
-    room = np.zeros(2 * len(n))
-    parts = [header, _recurrence(n, m).ravel(), room, weights.ravel(), arc.table(slow_rotations)]
-    return Force(Kind.HARMONICS, np.concatenate(parts), ("gm:earth",))
+    gm: float
+    radius: float
+    cosines: FloatArray
+    sines: FloatArray
+
+    @property
+    def effort(self) -> float:
+        return ((len(self.cosines) - 1) / 18) ** 2
+
+    def kernel(self, arc: Arc) -> Kernel:
+        radius, turning = self.radius, arc.central_body.orientation
+        assert turning
+        series = self.cosines - 1j * self.sines
+        series[0, 0] = 0
+        first = [part / radius for part in _gradient(series)]
+        second = [part / radius for part in (*_gradient(first[0]), *_gradient(first[1])[1:])]
+        sums = np.array([*(np.pad(part, (0, 1)) for part in first), *second]) / radius
+        _, degrees, orders = sums.shape
+        m, n = np.triu_indices(orders, 0, degrees)
+        weights = np.stack([sums[:, n, m].real, -sums[:, n, m].imag], axis=-1)
+
+        def slow_rotations(times: FloatArray) -> FloatArray:
+            celestial, _, polar = turning.factors(arc.timeline, times)
+            return np.hstack([celestial.reshape(-1, 9), polar.swapaxes(1, 2).reshape(-1, 9)])
+
+        angle = turning.factors(arc.timeline, np.zeros(1))[1][0]
+        header = np.array([self.gm, radius, degrees, orders, 2 * len(n), angle, turning.rate])
+        room, table = np.zeros(2 * len(n)), arc.table(slow_rotations)
+        data = np.concatenate([header, _recurrence(n, m).ravel(), room, weights.ravel(), table])
+        return Kernel(add, data, (ColumnGroup(GM.name, arc.central_body).name,))
 
 
-def _gradient(series: Series) -> tuple[Series, Series, Series]:
+def _gradient(series: Expansion) -> tuple[Expansion, Expansion, Expansion]:
     """The series of the x, y and z derivatives, with lengths in units of the radius."""
     n, m = np.indices(series.shape)
     scale = np.sqrt((2 * n + 1) / (2 * n + 3)) * np.where(m == 0, series.real, series) * (m <= n)
@@ -115,8 +133,8 @@ def _times(matrix: Matrix, vector: Vector) -> Vector:
 
 @compiled
 def _celestial_axes(data: FloatArray, table: int, time: float) -> Matrix:
-    """Rows: the celestial axes in Earth-fixed coordinates."""
-    angle = data[5] + EARTH_ROTATION_RATE * time
+    """Rows: the celestial axes in the body's own."""
+    angle = data[5] + data[6] * time
     cosine, sine = np.cos(angle), np.sin(angle)
     polar = (
         look_up(data, table, time, 9),
@@ -135,7 +153,6 @@ def _celestial_axes(data: FloatArray, table: int, time: float) -> Matrix:
     )
 
 
-@compiled
 def add(
     data: FloatArray,
     offsets: FloatArray,

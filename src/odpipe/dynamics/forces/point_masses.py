@@ -1,16 +1,18 @@
 """The central body and third bodies as point masses."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from odpipe.arrays import FloatArray
-from odpipe.astro.constants import EARTH_FLATTENING
-from odpipe.astro.ephemeris import BODIES, body_state, moves_with, primary_of
-from odpipe.astro.frames import RTN, rtn_axes
+from odpipe.astro.bodies import Body
+from odpipe.astro.ephemeris import orbital_axes
+from odpipe.astro.frames import RTN
 from odpipe.dynamics.compiled import compiled
 from odpipe.dynamics.forces.base import (
     Arc,
     Force,
-    Kind,
+    Kernel,
     Vector,
     add_inverse_square,
     dot,
@@ -18,19 +20,40 @@ from odpipe.dynamics.forces.base import (
     position_from,
     scaled,
 )
+from odpipe.dynamics.parameters import ColumnGroup, ParameterType
+
+GM = ParameterType(
+    name="gm",
+    unit="km^3/s^2",
+    description="The GM of `body`, by default the central one",
+    bodies=lambda pulling: (next(iter(pulling)), list(pulling)),
+)
+# It also carries stations along, so `measurements.parameters` has the rest of its description.
+EPHEMERIS_NAME = "ephemeris"
 
 
-def central_body(arc: Arc, gm: float) -> Force:
-    body = arc.central_body
-    flattening = EARTH_FLATTENING if body == "earth" else 0.0
-    data = np.array([gm, BODIES[body].radius, flattening])
-    return Force(Kind.CENTRAL_BODY, data, (f"gm:{body}",), surface=body)
+@dataclass(frozen=True)
+class CentralBody(Force):
+    key = "central_body"
+    parameters = (GM,)
+
+    body: Body
+    gm: float  # a field has its own, and a spacecraft that stands for a body adds to it
+
+    @property
+    def masses(self) -> dict[Body, float]:
+        return {self.body: self.gm}
+
+    def kernel(self, arc: Arc) -> Kernel:
+        data = np.array([self.gm, self.body.shape.radius, self.body.shape.flattening])
+        columns = (ColumnGroup(GM.name, self.body).name,)
+        return Kernel(add_central_body, data, columns, height_above_central_body, self.body)
 
 
-@compiled
 def add_central_body(
     data: FloatArray,
     offsets: FloatArray,
+    time: float,
     state: FloatArray,
     total: FloatArray,
     partials: FloatArray,
@@ -42,34 +65,45 @@ def add_central_body(
         partials[0, i] = -position[i] / cube
 
 
-@compiled
-def height_above_central_body(data: FloatArray, state: FloatArray) -> float:
-    return np.sqrt(state[0] ** 2 + state[1] ** 2 + (state[2] / (1 - data[2])) ** 2) - data[1]
+def height_above_central_body(
+    data: FloatArray, time: float, state: FloatArray, out: FloatArray
+) -> None:
+    out[0] = np.sqrt(state[0] ** 2 + state[1] ** 2 + (state[2] / (1 - data[2])) ** 2) - data[1]
 
 
-def third_body(arc: Arc, body: str, uncertain_orbits: tuple[str, ...] = ()) -> Force:
+@dataclass(frozen=True)
+class ThirdBody(Force):
     """The body's pull on the spacecraft, less its pull on the central body.
 
     An error in a body's ephemeris is a fixed offset in its own radial, along-track and cross-track
     axes. It moves this body if it is its own, and the other way if it is the central body's.
     """
-    signs = {
-        name: moves_with(body, name) - moves_with(arc.central_body, name)
-        for name in uncertain_orbits
-    }
-    moved = [name for name, sign in signs.items() if sign]
 
-    def position_and_axes(times: FloatArray) -> FloatArray:
-        parts = [arc.position_of(body, times)]
-        for name in moved:
-            axes = rtn_axes(body_state(name, primary_of(name), arc.timeline, times))
-            parts.append(axes.reshape(-1, 9) * signs[name])
-        return np.hstack(parts)
+    key = "third_bodies"
 
-    parameters = (f"gm:{body}", *(f"ephemeris:{name}:{axis}" for name in moved for axis in RTN))
-    constants = [BODIES[body].gm, BODIES[body].radius]
-    data = np.concatenate([constants, arc.table(position_and_axes)])
-    return Force(Kind.THIRD_BODY, data, parameters, surface=body)
+    body: Body
+
+    @property
+    def masses(self) -> dict[Body, float]:
+        return {self.body: self.body.gm}
+
+    def kernel(self, arc: Arc) -> Kernel:
+        body, columns = self.body, [ColumnGroup(GM.name, self.body).name]
+        signs = {}
+        for group in arc.uncertain:
+            moved = group.body if group.type == EPHEMERIS_NAME else None
+            if moved and (sign := body.moves_with(moved) - arc.central_body.moves_with(moved)):
+                signs[moved] = sign
+                columns += map(group.column, RTN)
+
+        def position_and_axes(times: FloatArray) -> FloatArray:
+            parts = [arc.position_of(body, times)]
+            for moved, sign in signs.items():
+                parts.append(orbital_axes(moved, arc.timeline, times).reshape(-1, 9) * sign)
+            return np.hstack(parts)
+
+        data = np.concatenate([[body.gm, body.radius], arc.table(position_and_axes)])
+        return Kernel(add_third_body, data, tuple(columns), height_above_third_body, body)
 
 
 @compiled
@@ -84,7 +118,6 @@ def _tide(source: Vector, direction: Vector) -> Vector:
     )
 
 
-@compiled
 def add_third_body(
     data: FloatArray,
     offsets: FloatArray,
@@ -113,7 +146,8 @@ def add_third_body(
             partials[k, i] = gm * (direct[i] - indirect[i])
 
 
-@compiled
-def height_above_third_body(data: FloatArray, time: float, state: FloatArray) -> float:
+def height_above_third_body(
+    data: FloatArray, time: float, state: FloatArray, out: FloatArray
+) -> None:
     away = position_from(look_up(data, 2, time, 0), state)
-    return np.sqrt(dot(away, away)) - data[1]
+    out[0] = np.sqrt(dot(away, away)) - data[1]

@@ -4,16 +4,18 @@ The shadow is the overlap of two discs, as in Montenbruck and Gill, "Satellite O
 Its own gradient is left out of the variational equations.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.bodies import SUN
 from odpipe.astro.constants import ASTRONOMICAL_UNIT
-from odpipe.astro.ephemeris import BODIES
 from odpipe.dynamics.compiled import compiled
 from odpipe.dynamics.forces.base import (
     Arc,
     Force,
-    Kind,
+    Kernel,
     Vector,
     add_inverse_square,
     cross,
@@ -21,16 +23,25 @@ from odpipe.dynamics.forces.base import (
     look_up,
     position_from,
 )
+from odpipe.dynamics.parameters import ParameterType
 
-_SUN_RADIUS = BODIES["sun"].radius
+_SUN_RADIUS = SUN.radius
 
 
-def radiation_pressure(arc: Arc, acceleration_at_1_au: float) -> Force:
-    """Its parameter is a fractional change of the force."""
-    shadow_radius = 0.0 if arc.central_body == "sun" else BODIES[arc.central_body].radius
-    constants = [acceleration_at_1_au * ASTRONOMICAL_UNIT**2, shadow_radius]
-    data = np.concatenate([constants, arc.body_table("sun")])
-    return Force(Kind.RADIATION_PRESSURE, data, ("radiation_pressure",))
+@dataclass(frozen=True)
+class RadiationPressure(Force):
+    key = "radiation_pressure"
+    parameters = (
+        ParameterType(name=key, unit="1", description="A fraction of that force", needs=key),
+    )
+
+    acceleration_at_1_au: float
+
+    def kernel(self, arc: Arc) -> Kernel:
+        shadow_radius = 0.0 if arc.central_body == SUN else arc.central_body.radius
+        constants = [self.acceleration_at_1_au * ASTRONOMICAL_UNIT**2, shadow_radius]
+        data = np.concatenate([constants, arc.body_table(SUN)])
+        return Kernel(add, data, (self.key,), shadow_edges if shadow_radius else None)
 
 
 @compiled
@@ -61,7 +72,6 @@ def visible_fraction(sun: float, body: float, apart: float) -> float:
     return 1 - overlap / (np.pi * sun**2)
 
 
-@compiled
 def add(
     data: FloatArray,
     offsets: FloatArray,
@@ -81,10 +91,7 @@ def add(
         partials[0, i] = strength * from_sun[i] / (square * np.sqrt(square))
 
 
-@compiled
-def shadow_edges(data: FloatArray, time: float, state: FloatArray) -> tuple[float, float]:
+def shadow_edges(data: FloatArray, time: float, state: FloatArray, out: FloatArray) -> None:
     """Angles that pass through zero at the edges of the penumbra and of the umbra."""
-    if data[1] == 0:
-        return 1.0, 1.0
     sun, body, apart = _discs(data[1], position_from(look_up(data, 2, time, 0), state), state)
-    return apart - (sun + body), apart - abs(body - sun)
+    out[0], out[1] = apart - (sun + body), apart - abs(body - sun)

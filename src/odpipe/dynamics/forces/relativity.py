@@ -1,19 +1,32 @@
 """The Schwarzschild term of the central body (IERS Conventions 2010, equation 10.12)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.constants import SPEED_OF_LIGHT
-from odpipe.dynamics.compiled import compiled
-from odpipe.dynamics.forces.base import Force, Kind, dot
+from odpipe.dynamics.forces.base import Arc, Force, Kernel, dot
 
 
-def relativity(gm: float) -> Force:
-    return Force(Kind.RELATIVITY, np.array([gm]))
+@dataclass(frozen=True)
+class Relativity(Force):
+    key = "relativity"
+
+    gm: float
+
+    def kernel(self, arc: Arc) -> Kernel:
+        return Kernel(add, np.array([self.gm]))
 
 
-@compiled
-def add(data: FloatArray, state: FloatArray, total: FloatArray) -> None:
+def add(
+    data: FloatArray,
+    offsets: FloatArray,
+    time: float,
+    state: FloatArray,
+    total: FloatArray,
+    partials: FloatArray,
+) -> None:
     """a = k (p r + q v), with k = gm / (c^2 r^3), p = 4 gm / r - v^2 and q = 4 r.v."""
     gm = data[0]
     r, v = (state[0], state[1], state[2]), (state[3], state[4], state[5])

@@ -1,22 +1,24 @@
-"""Output frames, and their registry. Each takes a `Place`, and its study keys as arguments."""
+"""Output frames, and their registry. `base.Frame` says what each states."""
 
-from odpipe.estimation.frames import (
-    b_plane,
-    cartesian,
-    elements,
-    equator_crossing,
-    link_loss,
-    parameters,
+from odpipe.estimation.frames.b_plane import BPlane
+from odpipe.estimation.frames.base import Frame
+from odpipe.estimation.frames.cartesian import Icrf, PlaneOfSky, Rtn
+from odpipe.estimation.frames.elements import Keplerian, Spherical
+from odpipe.estimation.frames.equator_crossing import EquatorCrossing
+from odpipe.estimation.frames.link_loss import LinkLoss
+from odpipe.estimation.frames.parameters import EstimatedParameters
+
+_KINDS: tuple[type[Frame], ...] = (
+    PlaneOfSky,
+    Icrf,
+    Rtn,
+    Spherical,
+    Keplerian,
+    BPlane,
+    EquatorCrossing,
+    LinkLoss,
+    EstimatedParameters,
 )
-
-FRAMES = {
-    "plane_of_sky": cartesian.SKY,
-    "icrf": cartesian.ICRF,
-    "rtn": cartesian.ORBITAL,
-    "spherical": elements.SPHERICAL,
-    "keplerian": elements.KEPLERIAN,
-    "b_plane": b_plane.B_PLANE,
-    "equator_crossing": equator_crossing.EQUATOR_CROSSING,
-    "link_loss": link_loss.LINK_LOSS,
-    "parameters": parameters.PARAMETERS,
-}
+FRAMES = {kind.name: kind for kind in _KINDS}
+# By the variable of the results that holds the major axis.
+ELLIPSES = {f"sigma_{one.major.name}": one for kind in _KINDS for one in kind.ellipses}

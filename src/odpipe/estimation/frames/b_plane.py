@@ -1,13 +1,14 @@
 """The B-plane of an encounter."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from odpipe.arrays import norm
+from odpipe.astro.bodies import Body
 from odpipe.astro.elements import POLES, to_b_plane
 from odpipe.errors import Unsolvable
-from odpipe.estimation.frames.base import Ellipse, Frame, Place, Projection, Quantity, with_axes
+from odpipe.estimation.frames.base import Ellipse, Frame, Place, Projection, Quantity
 from odpipe.estimation.frames.elements import linearised
 
 _QUANTITIES = (
@@ -20,18 +21,34 @@ _ELLIPSE = Ellipse(
     Quantity("b_major", "km", "B-plane semi-major axis"),
     Quantity("b_minor", "km", "B-plane semi-minor axis"),
     Quantity("b_angle", "rad", "B-plane major axis, from T toward R"),
+    "B-plane",
+    {quantity.name: quantity.description for quantity in _QUANTITIES[:2]},
+    y_down=True,
 )
 
 
-def b_plane(place: Place, body: str, pole: str) -> Projection:
+@dataclass(frozen=True)
+class BPlane(Frame):
     """On the osculating hyperbola if the body pulls on the spacecraft, else on a straight line."""
-    gm, state = place.masses.get(body, 0.0), place.state(body)
-    if np.any(norm(state[:, 3:]) ** 2 <= 2 * gm / norm(state[:, :3])):
-        raise Unsolvable(f"there is no B-plane: the orbit is bound to {body.title()}")
-    projection = linearised(
-        place, body, _QUANTITIES, lambda x, gm: to_b_plane(x, gm, POLES[pole]), gm
-    )
-    return replace(projection, ellipses=[_ELLIPSE])
 
+    name = "b_plane"
+    title = "Errors in the B-plane"
+    quantities = _QUANTITIES
+    ellipses = (_ELLIPSE,)
+    chief = ("sigma_b_major", "sigma_b_minor", "sigma_time_of_flight")
+    has_target = True
 
-B_PLANE = Frame(b_plane, with_axes(_QUANTITIES, [_ELLIPSE]), [_ELLIPSE.angle])
+    body: Body
+    pole: str
+
+    @property
+    def target(self) -> Body:
+        return self.body
+
+    def project(self, place: Place) -> Projection:
+        body, pole = self.body, POLES[self.pole]
+        gm, state = place.masses.get(body, 0.0), place.state(body)
+        if np.any(norm(state[:, 3:]) ** 2 <= 2 * gm / norm(state[:, :3])):
+            raise Unsolvable(f"there is no B-plane: the orbit is bound to {body.title}")
+        projection = linearised(place, body, _QUANTITIES, lambda x, gm: to_b_plane(x, gm, pole), gm)
+        return replace(projection, ellipses=self.ellipses)

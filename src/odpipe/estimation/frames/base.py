@@ -1,14 +1,18 @@
-"""What an output frame is: a function from a `Place` and its options to a `Projection`."""
+"""What an output frame is: a description, and a function from a `Place` to a `Projection`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply
-from odpipe.astro.ephemeris import MASSES, body_state, moves_with, primary_of
-from odpipe.astro.frames import RTN, rtn_axes
-from odpipe.astro.stations import Station
+from odpipe.astro.bodies import MASSES, Body
+from odpipe.astro.ephemeris import orbital_axes
+from odpipe.astro.frames import RTN
+from odpipe.dynamics.forces.point_masses import EPHEMERIS_NAME
+from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.estimation.unknowns import Unknown
 
@@ -28,6 +32,13 @@ class Ellipse:
     major: Quantity
     minor: Quantity
     angle: Quantity
+    title: str
+    drawn: Mapping[str, str] = field(hash=False)  # the quantities along x and y, with their labels
+    y_down: bool = False
+
+    @property
+    def angle_from_y(self) -> bool:
+        return self.axes[0] > self.axes[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,28 +47,26 @@ class Place:
 
     trajectory: Trajectory
     times: FloatArray
-    masses: Mapping[str, float]  # GM of each body that pulls on the spacecraft
-    stations: Mapping[str, Station] = field(default_factory=dict)
+    masses: Mapping[Body, float]  # GM of each body that pulls on the spacecraft
     estimated: Sequence[Unknown] = ()
 
-    def state(self, center: str) -> FloatArray:
+    def state(self, center: Body) -> FloatArray:
         return self.trajectory.states(self.times, center)
 
-    def center_errors(self, center: str, of_state: FloatArray) -> dict[str, FloatArray]:
+    def center_errors(self, center: Body, of_state: FloatArray) -> dict[str, FloatArray]:
         """What errors of the ephemeris do directly to a function of the state about a centre."""
         columns: dict[str, FloatArray] = {}
-        for body in MASSES[1:]:
-            sign = moves_with(self.trajectory.central_body, body) - moves_with(center, body)
-            name = f"ephemeris:{body}:"
-            if sign and name + RTN[0] in self.trajectory.columns:
-                early, now, late = (self._axes(body, step) for step in (-60.0, 0.0, 60.0))
+        for body in MASSES:
+            sign = self.trajectory.central_body.moves_with(body) - center.moves_with(body)
+            names = list(map(ColumnGroup(EPHEMERIS_NAME, body).column, RTN))
+            if sign and names[0] in self.trajectory.integrated:
+                early, now, late = (
+                    orbital_axes(body, self.trajectory.timeline, self.times + step)
+                    for step in (-60.0, 0.0, 60.0)
+                )
                 moved = sign * np.concatenate([now, (late - early) / 120.0], axis=2)
-                columns |= {name + axis: apply(of_state, moved[:, k]) for k, axis in enumerate(RTN)}
+                columns |= {name: apply(of_state, moved[:, k]) for k, name in enumerate(names)}
         return columns
-
-    def _axes(self, body: str, step: float) -> FloatArray:
-        timeline = self.trajectory.timeline
-        return rtn_axes(body_state(body, primary_of(body), timeline, self.times + step))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +94,43 @@ class Projection:
         return change - 2 * np.pi * np.round(change / (2 * np.pi)) * is_angle
 
 
-@dataclass(frozen=True)
-class Frame:
-    """A frame's function, and the names of its results as far as they are known beforehand."""
+class Frame(ABC):
+    """What errors are expressed in, as a frozen dataclass whose fields are its options."""
 
-    project: Callable[..., Projection]
-    quantities: Sequence[Quantity] | None  # those with a sigma
-    others: Sequence[Quantity] = ()
+    name: ClassVar[str]
+    title: ClassVar[str] = "Errors"
+    quantities: ClassVar[Sequence[Quantity] | None]  # with a sigma, if they are known beforehand
+    ellipses: ClassVar[Sequence[Ellipse]] = ()
+    others: ClassVar[Sequence[Quantity]] = ()  # results besides
+    chief: ClassVar[tuple[str, ...]] = ()  # the variables that answer its question, if not all
+    has_target: ClassVar[bool] = False
+
+    @abstractmethod
+    def project(self, place: Place) -> Projection: ...
+
+    @property
+    def target(self) -> Body | None:
+        """The body whose encounter is its time, unless the study gives times."""
+        return None
+
+    @property
+    def look_ahead(self) -> float:
+        """For how long after each time it needs the trajectory."""
+        return 0.0
+
+    @property
+    def has_stations(self) -> bool:
+        return False
+
+    @classmethod
+    def with_sigmas(cls) -> list[Quantity]:
+        axes = (axis for ellipse in cls.ellipses for axis in (ellipse.major, ellipse.minor))
+        return [*(cls.quantities or ()), *axes]
 
 
-def with_axes(quantities: Sequence[Quantity], ellipses: Sequence[Ellipse]) -> list[Quantity]:
-    return [*quantities, *(axis for ellipse in ellipses for axis in (ellipse.major, ellipse.minor))]
+def sigma_of(variance: FloatArray) -> FloatArray:
+    """A variance that is zero may come out a rounding below it."""
+    return np.sqrt(np.maximum(variance, 0.0))
 
 
 def vector_quantities(axes: Mapping[str, str]) -> list[Quantity]:

@@ -1,8 +1,13 @@
 """Cartesian axes, held fixed at each mapping time."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from odpipe.arrays import FloatArray
+from odpipe.astro.bodies import EARTH, Body
 from odpipe.astro.frames import RTN, for_state, rtn_axes, sky_axes
+from odpipe.dynamics.trajectory import Trajectory
 from odpipe.estimation.frames.base import (
     VECTOR_TOTALS,
     Ellipse,
@@ -11,7 +16,6 @@ from odpipe.estimation.frames.base import (
     Projection,
     Quantity,
     vector_quantities,
-    with_axes,
 )
 
 _ICRF = vector_quantities({axis: f"ICRF {axis}" for axis in "xyz"})
@@ -24,33 +28,72 @@ _SKY_ELLIPSES = [
         Quantity(f"sky_{part}", unit, f"plane-of-sky {part}, semi-major axis"),
         Quantity(f"sky_{part}_minor", unit, f"plane-of-sky {part}, semi-minor axis"),
         Quantity(f"sky_{part}_angle", "rad", f"major axis of {part}, from north toward east"),
+        f"plane-of-sky {part}",
+        {f"east_{part}": "East", f"north_{part}": "North"},
     )
     for part, unit, north in (("position", "km", 2), ("velocity", "km/s", 5))
 ]
 
 
-def icrf(place: Place, center: str) -> Projection:
-    axes = np.tile(np.eye(6), (len(place.times), 1, 1))
-    return Projection(_ICRF, axes, place.center_errors(center, axes), totals=VECTOR_TOTALS)
+@dataclass(frozen=True)
+class Icrf(Frame):
+    name = "icrf"
+    title = "Errors in ICRF axes"
+    quantities = (*_ICRF, *VECTOR_TOTALS)
+    chief = ("sigma_position", "sigma_velocity")
+
+    center: Body
+
+    def project(self, place: Place) -> Projection:
+        axes = np.tile(np.eye(6), (len(place.times), 1, 1))
+        return Projection(_ICRF, axes, place.center_errors(self.center, axes), totals=VECTOR_TOTALS)
 
 
-def rtn(place: Place, center: str) -> Projection:
+@dataclass(frozen=True)
+class Rtn(Frame):
     """Velocity errors are inertial ones, resolved on the axes."""
-    axes = for_state(rtn_axes(place.state(center)))
-    return Projection(_ORBITAL, axes, place.center_errors(center, axes), totals=VECTOR_TOTALS)
+
+    name = "rtn"
+    title = "Errors along and across the track"
+    quantities = (*_ORBITAL, *VECTOR_TOTALS)
+    chief = (
+        *(f"sigma_{axis}_position" for axis in ("along_track", "radial", "cross_track")),
+        "sigma_velocity",
+    )
+
+    center: Body
+
+    def project(self, place: Place) -> Projection:
+        axes = for_state(rtn_axes(place.state(self.center)))
+        direct = place.center_errors(self.center, axes)
+        return Projection(_ORBITAL, axes, direct, totals=VECTOR_TOTALS)
 
 
-def plane_of_sky(place: Place) -> Projection:
+@dataclass(frozen=True)
+class PlaneOfSky(Frame):
     """The geocentric state along the line of sight from the Earth's centre, east and north."""
-    axes = for_state(sky_axes(place.state("earth")[:, :3]))
-    return Projection(_SKY, axes, place.center_errors("earth", axes), ellipses=_SKY_ELLIPSES)
+
+    name = "plane_of_sky"
+    title = "Errors in the plane of the sky"
+    quantities = _SKY
+    ellipses = _SKY_ELLIPSES
+    chief = ("sigma_sky_position", "sigma_los_position", "sigma_sky_velocity", "sigma_los_velocity")
+
+    def project(self, place: Place) -> Projection:
+        axes = for_state(sky_axes(place.state(EARTH)[:, :3]))
+        return Projection(_SKY, axes, place.center_errors(EARTH, axes), ellipses=self.ellipses)
 
 
-ICRF = Frame(icrf, [*_ICRF, *VECTOR_TOTALS])
-ORBITAL = Frame(rtn, [*_ORBITAL, *VECTOR_TOTALS])
-SKY = Frame(plane_of_sky, with_axes(_SKY, _SKY_ELLIPSES), [e.angle for e in _SKY_ELLIPSES])
-
+# The axes in which a state's components and sigmas may be given.
 STATE_COMPONENTS = {
-    name: tuple(quantity.name for quantity in quantities)
-    for name, quantities in (("icrf", _ICRF), ("rtn", _ORBITAL), ("plane_of_sky", _SKY))
+    frame.name: tuple(quantity.name for quantity in frame.quantities[:6])
+    for frame in (Icrf, Rtn, PlaneOfSky)
 }
+
+
+def state_axes(name: str, trajectory: Trajectory) -> FloatArray:
+    """Rows: the ICRF direction of each of those components, at the epoch."""
+    center = trajectory.central_body
+    frame = next(one for one in (Icrf(center), Rtn(center), PlaneOfSky()) if one.name == name)
+    before_any_manoeuvre = np.array([-1e-9])
+    return frame.project(Place(trajectory, before_any_manoeuvre, {})).of_state[0]

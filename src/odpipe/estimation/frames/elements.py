@@ -1,12 +1,15 @@
 """Spherical coordinates and osculating elements."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, arctan2, jacobian
+from odpipe.astro.bodies import Body
 from odpipe.astro.elements import to_keplerian, to_spherical
-from odpipe.astro.ephemeris import BODIES
+from odpipe.dynamics.forces.point_masses import GM
+from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Frame, Place, Projection, Quantity
 
@@ -30,33 +33,50 @@ _KEPLERIAN = (
 )
 
 
-def spherical(place: Place, center: str) -> Projection:
-    return linearised(place, center, _SPHERICAL, lambda state, gm: to_spherical(state))
+@dataclass(frozen=True)
+class Spherical(Frame):
+    name = "spherical"
+    title = "Errors in spherical coordinates"
+    quantities = _SPHERICAL
+
+    center: Body
+
+    def project(self, place: Place) -> Projection:
+        return linearised(place, self.center, _SPHERICAL, lambda state, gm: to_spherical(state))
 
 
-def keplerian(place: Place, center: str) -> Projection:
+@dataclass(frozen=True)
+class Keplerian(Frame):
     """Elements on the ICRF equator. For a hyperbola, the period is that of an ellipse as large."""
 
-    def elements(state: FloatArray, gm: FloatArray) -> FloatArray:
-        six = to_keplerian(state, gm)
-        latitude = six[:, 4] + six[:, 5]
-        latitude = arctan2(np.sin(latitude), np.cos(latitude))
-        return np.column_stack([six, latitude, 2 * np.pi * (six[:, 0] ** 6) ** 0.25 / np.sqrt(gm)])
+    name = "keplerian"
+    title = "Errors of the osculating elements"
+    quantities = _KEPLERIAN
 
-    with np.errstate(all="ignore"):
-        gm = place.masses.get(center, BODIES[center].gm)
-        projection = linearised(place, center, _KEPLERIAN, elements, gm)
-        values = to_keplerian(place.state(center), gm)
-    if np.any(values[:, 1] < 1e-12) or np.any(np.sin(values[:, 2]) < 1e-12):
-        raise Unsolvable(
-            "Keplerian elements are singular on a circular or equatorial orbit; use rtn"
-        )
-    return projection
+    center: Body
+
+    def project(self, place: Place) -> Projection:
+        with np.errstate(all="ignore"):
+            gm = place.masses.get(self.center, self.center.gm)
+            projection = linearised(place, self.center, _KEPLERIAN, _elements, gm)
+            values = to_keplerian(place.state(self.center), gm)
+        if np.any(values[:, 1] < 1e-12) or np.any(np.sin(values[:, 2]) < 1e-12):
+            raise Unsolvable(
+                "Keplerian elements are singular on a circular or equatorial orbit; use rtn"
+            )
+        return projection
+
+
+def _elements(state: FloatArray, gm: FloatArray) -> FloatArray:
+    six = to_keplerian(state, gm)
+    latitude = six[:, 4] + six[:, 5]
+    latitude = arctan2(np.sin(latitude), np.cos(latitude))
+    return np.column_stack([six, latitude, 2 * np.pi * (six[:, 0] ** 6) ** 0.25 / np.sqrt(gm)])
 
 
 def linearised(
     place: Place,
-    center: str,
+    center: Body,
     quantities: Sequence[Quantity],
     function: Callable[[FloatArray, FloatArray], FloatArray],
     gm: float = 0.0,
@@ -67,13 +87,9 @@ def linearised(
     direct = place.center_errors(center, of_state)
     if gm:
         of_gm = jacobian(lambda gm: function(state, gm[0]), np.array([gm]))
-        direct[f"gm:{center}"] = of_gm[..., 0]
+        direct[ColumnGroup(GM.name, center).name] = of_gm[..., 0]
 
     def displaced(change: FloatArray) -> FloatArray:
         return function(state + change, np.array(gm))
 
     return Projection(quantities, of_state, direct, displaced(0 * state), displaced=displaced)
-
-
-SPHERICAL = Frame(spherical, _SPHERICAL)
-KEPLERIAN = Frame(keplerian, _KEPLERIAN)

@@ -1,5 +1,7 @@
 """Where and when an Earth orbiter next crosses the equator northward."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, dot, norm
@@ -18,8 +20,24 @@ _QUANTITIES = (
 _LEAST_SLOPE = 1e-4  # of the path across the equator; in a flatter orbit the node is lost
 
 
-def equator_crossing(place: Place, search: float) -> Projection:
+@dataclass(frozen=True)
+class EquatorCrossing(Frame):
     """The position is on the ground. An error also moves the time, while the Earth turns below."""
+
+    name = "equator_crossing"
+    quantities = _QUANTITIES
+
+    search: float
+
+    @property
+    def look_ahead(self) -> float:
+        return self.search
+
+    def project(self, place: Place) -> Projection:
+        return _at_crossings(place, self.search)
+
+
+def _at_crossings(place: Place, search: float) -> Projection:
     trajectory = place.trajectory
     crossings = _next_crossings(trajectory, place.times, search)
     to_fixed = np.linalg.inv(state_to_icrf("itrf", trajectory.timeline, crossings))
@@ -66,6 +84,3 @@ def _next_crossings(trajectory: Trajectory, times: FloatArray, search: float) ->
             f'{trajectory.timeline.epoch_at(missed[0])}; lengthen "search"'
         )
     return crossings
-
-
-EQUATOR_CROSSING = Frame(equator_crossing, _QUANTITIES)

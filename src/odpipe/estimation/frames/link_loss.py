@@ -7,15 +7,16 @@ covariance. At each time, the station that sees the spacecraft highest is the on
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, IntArray, dot, norm, unit
+from odpipe.astro.bodies import EARTH
 from odpipe.astro.constants import EARTH_RADIUS, SPEED_OF_LIGHT
-from odpipe.astro.ephemeris import BODIES
+from odpipe.astro.stations import Station
 from odpipe.errors import Unsolvable
-from odpipe.estimation.budget import sigma
-from odpipe.estimation.frames.base import Frame, Place, Projection, Quantity
+from odpipe.estimation.frames.base import Frame, Place, Projection, Quantity, sigma_of
 
 LOST = Quantity("lost_per_orbit", "s", "tracking lost an orbit")
 TRACKED = Quantity("tracked_per_orbit", "s", "tracking an orbit")
@@ -49,37 +50,53 @@ def highest(sine_elevation: FloatArray, cutoff: float) -> tuple[IntArray, BoolAr
     return np.argmax(sine_elevation, axis=0), sine_elevation.max(axis=0) >= np.sin(cutoff)
 
 
-def link_loss(
-    place: Place,
-    stations: Sequence[str],
-    elevation_cutoff: float,
-    frequency: float,
-    frequency_limit: float,
-    above_altitude: float,
-    two_way: bool,
-    allowed_loss: float,
-) -> Projection:
+@dataclass(frozen=True)
+class LinkLoss(Frame):
+    name = "link_loss"
+    title = "Tracking lost to the predicted frequency"
+    quantities = (_FREQUENCY,)
+    others = (_PROBABILITY, _ALTITUDE, _SO_FAR, _FRACTION, LOST, TRACKED, _UPDATE)
+    chief = (_FRACTION.name, _UPDATE.name, LOST.name, "sigma_frequency")
+
+    stations: Sequence[Station]
+    elevation_cutoff: float
+    frequency: float
+    frequency_limit: float
+    above_altitude: float
+    two_way: bool
+    allowed_loss: float
+
+    @property
+    def has_stations(self) -> bool:
+        return True
+
+    def project(self, place: Place) -> Projection:
+        return _link_loss(self, place)
+
+
+def _link_loss(link: LinkLoss, place: Place) -> Projection:
     """The sums over time take the mapping's times as a fair sample of the orbit."""
-    timeline, times, state = place.trajectory.timeline, place.times, place.state("earth")
-    sites = [place.stations[name] for name in stations]
+    timeline, times, state = place.trajectory.timeline, place.times, place.state(EARTH)
+    sites = link.stations
     relative = np.array([state - site.state(timeline, times) for site in sites])
     verticals = np.array([site.vertical(timeline, times) for site in sites])
-    choice, seen = highest(dot(unit(relative[..., :3]), verticals), elevation_cutoff)
-    gradient = frequency_gradient(relative[choice, np.arange(len(times))], frequency, two_way)
+    choice, seen = highest(dot(unit(relative[..., :3]), verticals), link.elevation_cutoff)
+    from_chosen = relative[choice, np.arange(len(times))]
+    gradient = frequency_gradient(from_chosen, link.frequency, link.two_way)
     altitude = norm(state[:, :3]) - EARTH_RADIUS
-    tracked, period = seen & (altitude >= above_altitude), _period(state)
+    tracked, period = seen & (altitude >= link.above_altitude), _period(state)
     if not tracked.any():
         raise Unsolvable("no station tracks at any mapping time, so there is no link to lose")
     order = np.argsort(times)
     rank, elapsed = np.argsort(order), times - times.min()
 
     def losses(covariance: FloatArray) -> dict[Quantity, FloatArray]:
-        chance = loss_probability(sigma(covariance[..., 0, 0]), frequency_limit)
+        chance = loss_probability(sigma_of(covariance[..., 0, 0]), link.frequency_limit)
         with np.errstate(invalid="ignore"):  # before the first tracking there is no fraction
             running = np.cumsum((chance * tracked)[..., order], -1) / np.cumsum(tracked[order])
         fraction, so_far = running[..., -1], running[..., rank]
         duration = np.full_like(fraction, period * tracked.mean())
-        longest = np.max(elapsed * (so_far <= allowed_loss), axis=-1)
+        longest = np.max(elapsed * (so_far <= link.allowed_loss), axis=-1)
         return {
             _PROBABILITY: np.where(tracked, chance, np.nan),
             _ALTITUDE: np.broadcast_to(altitude, chance.shape),
@@ -95,13 +112,8 @@ def link_loss(
 
 def _period(state: FloatArray) -> float:
     """From the mean osculating energy."""
-    gm = BODIES["earth"].gm
+    gm = EARTH.gm
     energy = np.mean(dot(state[:, 3:], state[:, 3:]) / 2 - gm / norm(state[:, :3]))
     if energy >= 0:
         raise Unsolvable("link loss needs an orbit that is bound to the Earth")
     return 2 * np.pi * gm / (-2 * energy) ** 1.5
-
-
-LINK_LOSS = Frame(
-    link_loss, [_FREQUENCY], [_PROBABILITY, _ALTITUDE, _SO_FAR, _FRACTION, LOST, TRACKED, _UPDATE]
-)

@@ -1,16 +1,8 @@
-"""The ray-traced ionosphere, and the registry of its density models.
+"""The ray-traced ionosphere, and its density models. Each is a `rays.Ionosphere`."""
 
-Each model is a function that takes its settings and returns a `rays.Density`.
-"""
+from odpipe.measurements.ionosphere.installed import InstalledIonosphere
+from odpipe.measurements.ionosphere.iri import Pyiri
+from odpipe.measurements.ionosphere.profiles import ExponentialProfile, TabulatedProfile
+from odpipe.measurements.ionosphere.rays import Ionosphere
 
-from collections.abc import Callable
-
-from odpipe.measurements.ionosphere import installed, iri, profiles
-from odpipe.measurements.ionosphere.rays import Density
-
-MODELS: dict[str, Callable[..., Density]] = {
-    "pyiri": iri.pyiri,
-    "exponential": profiles.exponential,
-    "table": profiles.table,
-    "installed": installed.installed,
-}
+__all__ = ["ExponentialProfile", "InstalledIonosphere", "Ionosphere", "Pyiri", "TabulatedProfile"]

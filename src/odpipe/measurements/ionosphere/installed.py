@@ -4,13 +4,14 @@ A study can only name one that is installed. It never supplies code, or a path t
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 
 import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.errors import InputError, Unsolvable, suggest
-from odpipe.measurements.ionosphere.rays import Density
+from odpipe.measurements.ionosphere.rays import Density, Ionosphere
 
 GROUP = "odpipe.ionospheres"
 
@@ -31,21 +32,28 @@ def provider(name: str) -> str:
     return f"{package.name} {package.version}" if package else ""
 
 
-def installed(name: str, provider: str, arguments: Mapping[str, float]) -> Density:
+@dataclass(frozen=True)
+class InstalledIonosphere(Ionosphere):
     """The entry point is a function that takes the arguments, and returns the density."""
-    who = f'the ionosphere "{name}" of {provider}'
-    try:
-        model = find(name).load()(**arguments)
-    except Exception as error:  # it is not our code, so anything may come of it
-        raise Unsolvable(f"{who} cannot be set up: {error}") from error
 
-    def checked(*point: FloatArray) -> FloatArray:
+    name: str
+    provider: str
+    arguments: Mapping[str, float]
+
+    def density(self) -> Density:
+        who = f'the ionosphere "{self.name}" of {self.provider}'
         try:
-            values = np.broadcast_to(np.asarray(model(*point), dtype=float), point[0].shape)
-        except Exception as error:
-            raise Unsolvable(f"{who} fails: {error}") from error
-        if not np.all(np.isfinite(values) & (values >= 0)):
-            raise Unsolvable(f"{who} gives a density that is negative or not finite")
-        return values
+            model = find(self.name).load()(**self.arguments)
+        except Exception as error:  # it is not our code, so anything may come of it
+            raise Unsolvable(f"{who} cannot be set up: {error}") from error
 
-    return checked
+        def checked(*point: FloatArray) -> FloatArray:
+            try:
+                values = np.broadcast_to(np.asarray(model(*point), dtype=float), point[0].shape)
+            except Exception as error:
+                raise Unsolvable(f"{who} fails: {error}") from error
+            if not np.all(np.isfinite(values) & (values >= 0)):
+                raise Unsolvable(f"{who} gives a density that is negative or not finite")
+            return values
+
+        return checked

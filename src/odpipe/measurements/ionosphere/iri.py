@@ -5,6 +5,7 @@ layers are mapped once a month on a grid, interpolated to each point, and only t
 own profile. It is imported on first use, since it brings matplotlib with it.
 """
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from itertools import product
@@ -12,7 +13,7 @@ from itertools import product
 import numpy as np
 
 from odpipe.arrays import FloatArray
-from odpipe.measurements.ionosphere.rays import Density
+from odpipe.measurements.ionosphere.rays import Density, Ionosphere
 
 _HOURS = np.arange(24.0)
 _LATITUDES, _LONGITUDES = np.linspace(-90, 90, 73), np.linspace(-180, 180, 73)
@@ -24,9 +25,12 @@ _F2_BOTTOM, _F2_TOP, _F1_BOTTOM = 6, 7, 8
 _TOPSIDE = [_F2_PEAK, _F2_HEIGHT, _F2_TOP]
 
 
-def pyiri(solar_flux: float) -> Density:
-    """For a 12-month mean of F10.7, in solar flux units."""
-    return partial(_density, solar_flux)
+@dataclass(frozen=True)
+class Pyiri(Ionosphere):
+    solar_flux: float  # the 12-month mean of F10.7, in solar flux units
+
+    def density(self) -> Density:
+        return partial(_density, self.solar_flux)
 
 
 def _density(

@@ -1,20 +1,36 @@
 """Electron densities that depend on the height alone. Heights are in km, and densities per m^3."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from odpipe.measurements.ionosphere.rays import Density
+from odpipe.measurements.ionosphere.rays import Density, Ionosphere
 
 
-def exponential(density: float, height: float, scale_height: float) -> Density:
-    """It has `density` at `height`, and goes on growing below."""
-    return lambda date, latitude, longitude, at: density * np.exp((height - at) / scale_height)
+@dataclass(frozen=True)
+class ExponentialProfile(Ionosphere):
+    """It has `reference` at `height`, and goes on growing below."""
+
+    reference: float
+    height: float
+    scale_height: float
+
+    def density(self) -> Density:
+        return lambda date, latitude, longitude, at: (
+            self.reference * np.exp((self.height - at) / self.scale_height)
+        )
 
 
-def table(heights: Sequence[float], densities: Sequence[float]) -> Density:
+@dataclass(frozen=True)
+class TabulatedProfile(Ionosphere):
     """Exponential between its rows, and empty outside them."""
-    logarithms = np.log(densities)
-    return lambda date, latitude, longitude, at: np.exp(
-        np.interp(at, heights, logarithms, left=-np.inf, right=-np.inf)
-    )
+
+    heights: Sequence[float]
+    densities: Sequence[float]
+
+    def density(self) -> Density:
+        logarithms = np.log(self.densities)
+        return lambda date, latitude, longitude, at: np.exp(
+            np.interp(at, self.heights, logarithms, left=-np.inf, right=-np.inf)
+        )

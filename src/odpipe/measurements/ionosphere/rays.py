@@ -1,6 +1,8 @@
 """The electron content of straight rays through the ionosphere."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import erfa
@@ -26,6 +28,15 @@ _HEIGHTS = (-30, 60, 90, 115, 150, 200, 250, 300, 360, 440, 550, 700, 900, 1200,
 _RADII = EARTH_RADIUS + np.array([*_HEIGHTS, 5500, 10_000, 22_000, 60_000])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _CHUNK = 2000  # rays at a time, which keeps their points in the processor's cache
+
+
+@dataclass(frozen=True)
+class Ionosphere(ABC):
+    scale: float = field(default=1.0, kw_only=True)  # a factor on the whole of it
+
+    @abstractmethod
+    def density(self) -> Density:
+        """Without the scale."""
 
 
 def electron_content(

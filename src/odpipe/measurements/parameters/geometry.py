@@ -1,87 +1,121 @@
-"""Errors in where the ends of a signal are."""
+"""Errors in where the participants are."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, dot, transposed
+from odpipe.astro.bodies import EARTH, MASSES, Body, origin_of
+from odpipe.astro.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
 from odpipe.astro.earth_orientation import fixed_to_celestial
-from odpipe.astro.ephemeris import body_state, moves_with, primary_of
+from odpipe.astro.ephemeris import orbital_axes
 from odpipe.astro.frames import RTN, for_state, rtn_axes, sky_axes
-from odpipe.measurements.light_time import Event, Signal
-from odpipe.measurements.links import Columns, Link, Scene
-from odpipe.measurements.participants import Antenna, Craft, Quasar
+from odpipe.dynamics.forces.point_masses import EPHEMERIS_NAME
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.measurements.links import Columns
+from odpipe.measurements.parameters.base import Displacement
+from odpipe.measurements.participants import Craft, Quasar
+from odpipe.measurements.readings import Event, Reading
 
-EARTH_ROTATIONS = ("x", "y", "z")
-QUASAR_AXES = ("east", "north")
+_EARTH_ROTATIONS = ("x", "y", "z")
+_QUASAR_AXES = ("east", "north")
 RELAY_COMPONENTS = tuple(f"{axis}_{part}" for part in ("position", "velocity") for axis in RTN)
 
 
-def spacecraft(signal: Signal) -> Columns:
-    """The columns of the trajectory, under their full names."""
-    for event in signal.events:
-        if isinstance(event.participant, Craft) and not event.participant.name:
-            columns = event.participant.trajectory.columns
-            yield from zip(columns, _through_orbit(signal, event, event.participant), strict=True)
+def through_orbit(reading: Reading, event: Event, trajectory: Trajectory) -> FloatArray:
+    """Partials [column, ..., time] for the integrated columns of a craft's trajectory."""
+    of_position = trajectory.integrated_partials(event.times)[:, :3]
+    return np.einsum("...ti,tic->c...t", reading.gradient(event), of_position)
 
 
-def relay_state(scene: Scene, link: Link, signal: Signal) -> Columns:
-    """Each relay's state at the epoch, in its own RTN axes."""
-    for event in signal.events:
+def _relay_state(reading: Reading, body: Body | None) -> Columns:
+    """In each relay's own RTN axes."""
+    for event in reading.events:
         if isinstance(relay := event.participant, Craft) and relay.name:
-            at_epoch = relay.trajectory.states(np.array([relay.trajectory.epoch_time]))[0]
-            axes = for_state(rtn_axes(at_epoch))
-            partials = axes @ _through_orbit(signal, event, relay)[:6]
+            path = relay.trajectory
+            axes = for_state(rtn_axes(path.states(np.array([path.epoch_time]))[0]))
+            partials = np.tensordot(axes, through_orbit(reading, event, path)[:6], 1)
             yield from zip((f"{relay.name}:{c}" for c in RELAY_COMPONENTS), partials, strict=True)
 
 
-def station_coordinate(axis: int) -> Callable[[Scene, Link, Signal], Columns]:
-    """A station's displacement away from the spin axis (0), eastward (1) or along it (2)."""
+def _station_coordinate(name: str, axis: int, description: str) -> Displacement:
+    """Along one of a station's local axes."""
 
-    def columns(scene: Scene, link: Link, signal: Signal) -> Columns:
-        for contact in signal.contacts:
-            yield (
-                contact.station.name,
-                dot(signal.gradient_on_earth(contact.event), contact.axes[:, axis]),
-            )
+    def moves(reading: Reading, body: Body | None) -> Columns:
+        for station, event in reading.at_stations:
+            yield station.name, dot(reading.gradient_on_earth(event), event.local_axes[:, axis])
 
-    return columns
-
-
-def earth_orientation(scene: Scene, link: Link, signal: Signal) -> Columns:
-    """Right-handed turns of the Earth about its own axes: x and y are polar motion, z is UT1."""
-    for contact in signal.contacts:
-        to_fixed = transposed(fixed_to_celestial(signal.timeline, contact.event.times))
-        torque = np.cross(
-            contact.station.position, apply(to_fixed, signal.gradient_on_earth(contact.event))
-        )
-        yield from zip(EARTH_ROTATIONS, torque.T, strict=True)
+    return Displacement(
+        name=name, unit="km", description=description, of=("stations",), moves=moves
+    )
 
 
-def ephemeris(body: str, signal: Signal) -> Columns:
-    """A fixed offset of a body in its RTN axes, which carries its stations and orbiters along."""
-    timeline = signal.timeline
-    for event in signal.events:
-        carried = moves_with(_anchor(event), body) - moves_with(timeline.origin, body)
-        if carried and not isinstance(event.participant, Quasar):
-            axes = rtn_axes(body_state(body, primary_of(body), timeline, event.times))
-            yield from zip(RTN, carried * apply(axes, signal.gradient(event)).T, strict=True)
+def _earth_orientation(reading: Reading, body: Body | None) -> Columns:
+    """Right-handed turns: x and y are polar motion."""
+    for station, event in reading.at_stations:
+        to_fixed = transposed(fixed_to_celestial(reading.timeline, event.times))
+        torque = np.cross(station.position, apply(to_fixed, reading.gradient_on_earth(event)))
+        yield from _each(_EARTH_ROTATIONS, torque)
 
 
-def quasar_position(scene: Scene, link: Link, signal: Signal) -> Columns:
-    """The quasar's angular displacement to the east and to the north."""
-    if isinstance(quasar := signal.events[0].participant, Quasar):
-        station = signal.position_from("earth", signal.events[-1])
-        partials = -apply(sky_axes(quasar.directions)[:, 1:], station).T
-        yield from zip((f"{quasar.name}:{axis}" for axis in QUASAR_AXES), partials, strict=True)
+def _ephemeris(reading: Reading, body: Body | None) -> Columns:
+    """The body carries its stations and its orbiters along."""
+    assert body
+    for event in reading.events:
+        carrier, timeline = event.participant.carrier, reading.timeline
+        if carrier and (sign := carrier.moves_with(body) - origin_of(timeline).moves_with(body)):
+            axes = orbital_axes(body, timeline, event.times)
+            yield from _each(RTN, sign * apply(axes, reading.gradient(event)))
 
 
-def _through_orbit(signal: Signal, event: Event, craft: Craft) -> FloatArray:
-    of_position = craft.trajectory.partials(event.times)[:, :3]
-    return np.einsum("ti,tic->ct", signal.gradient(event), of_position)
+def _quasar_position(reading: Reading, body: Body | None) -> Columns:
+    if isinstance(quasar := reading.events[0].participant, Quasar):
+        station = reading.position_from(EARTH, reading.events[-1])
+        partials = -apply(sky_axes(quasar.directions)[:, 1:], station)
+        yield from _each([f"{quasar.name}:{axis}" for axis in _QUASAR_AXES], partials)
 
 
-def _anchor(event: Event) -> str:
-    if isinstance(event.participant, Craft):
-        return event.participant.trajectory.central_body
-    return "earth" if isinstance(event.participant, Antenna) else ""
+def _each(names: Sequence[str], partials: FloatArray) -> Columns:
+    """Along a last axis."""
+    return zip(names, np.moveaxis(partials, -1, 0), strict=True)
+
+
+TYPES = (
+    _station_coordinate("station_spin_radius", 0, "Each station's distance from the spin axis"),
+    _station_coordinate("station_longitude", 1, "Each station's position eastward"),
+    _station_coordinate("station_z", 2, "Each station's position along the spin axis"),
+    Displacement(
+        name="earth_orientation",
+        unit="rad",
+        description="Turns of the Earth about its own axes; z is UT1",
+        components=_EARTH_ROTATIONS,
+        moves=_earth_orientation,
+        quoted_in={"km": 1 / EARTH_RADIUS, "s": EARTH_ROTATION_RATE},
+    ),
+    Displacement(
+        name="quasar_position",
+        unit="rad",
+        description="The quasar of each delta-DOR set",
+        components=_QUASAR_AXES,
+        of=("sets",),
+        moves=_quasar_position,
+    ),
+    Displacement(
+        name="relay_state",
+        unit="",
+        description="Each relay's state at its epoch",
+        components=RELAY_COMPONENTS,
+        of=("relays",),
+        instant=True,
+        moves=_relay_state,
+    ),
+    Displacement(
+        name=EPHEMERIS_NAME,
+        unit="km",
+        description="A fixed offset of `body` in its own axes",
+        components=RTN,
+        on_orbit=True,
+        bodies=lambda pulling: (None, [body for body in MASSES if body.primary]),
+        moves=_ephemeris,
+    ),
+)

@@ -1,29 +1,53 @@
 """Errors of the equipment, in the units of the measurement."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from odpipe.arrays import FloatArray
-from odpipe.measurements.links import Columns, Link
+from odpipe.measurements.links import Columns, Link, Observable
+from odpipe.measurements.observables import OBSERVABLES
+from odpipe.measurements.observables.doppler import Doppler
+from odpipe.measurements.parameters.base import Bias
 
 
-def bias(observable: str) -> Callable[[Link, FloatArray], Columns]:
-    """A constant added to one observable, for each tracking set and whoever tracks."""
-
-    def columns(link: Link, times: FloatArray) -> Columns:
-        if link.type == observable:
-            yield f"{link.set}:{link.label}", np.ones(len(times))
-
-    return columns
-
-
-def oscillator_bias(link: Link, times: FloatArray) -> Columns:
-    """The spacecraft oscillator's error at the epoch, as the range rate that it mimics."""
-    if link.type == "doppler" and link.one_way:
-        yield "", np.ones(len(times))
+def _constant(link: Link, times: FloatArray) -> Columns:
+    """One for each tracking set, whoever tracks, and component."""
+    owner, components = f"{link.set}:{link.route.label}", link.observable.components
+    if not components:
+        yield owner, np.ones(len(times))
+    for component, axis in zip(components, np.eye(len(components)), strict=True):
+        yield f"{owner}:{component}", np.outer(axis, np.ones(len(times)))
 
 
-def oscillator_drift(link: Link, times: FloatArray) -> Columns:
-    if link.type == "doppler" and link.one_way:
-        yield "", times
+def _bias_of(kind: type[Observable]) -> Bias:
+    where = "on each baseline" if kind.on_baseline else "at each station"
+    return Bias(
+        name=f"{kind.name}_bias",
+        unit=kind.unit,
+        description=f"A bias of each {kind.words} set {where}",
+        components=kind.components,
+        of=("sets", "stations", "relays"),
+        observable=kind,
+        adds=_constant,
+    )
+
+
+TYPES = (
+    *map(_bias_of, OBSERVABLES.values()),
+    Bias(
+        name="oscillator_bias",
+        unit="km/s",  # of the range rate that it mimics
+        description="The error of the one-way oscillator at the epoch",
+        observable=Doppler,
+        one_way=True,
+        adds=lambda link, times: iter([("", np.ones(len(times)))]),
+    ),
+    Bias(
+        name="oscillator_drift",
+        unit="km/s^2",
+        description="The drift of the one-way oscillator",
+        observable=Doppler,
+        one_way=True,
+        is_rate=True,
+        adds=lambda link, times: iter([("", times)]),
+    ),
+)

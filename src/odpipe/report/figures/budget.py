@@ -1,25 +1,27 @@
 """The error budget, as ranked bars."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
-from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import MUTED, Canvas
 from odpipe.report.figures.series import Picked
 from odpipe.report.wording import number, value_text
+from odpipe.specs.selections import FigureSpec, Pick
 
 _MOST_SOURCES = 12
 
 
-def draw(results: xr.DataTree, figure: Settings) -> Canvas:
-    curves = [curve | {"quantities": _budgets(curve)} for curve in figure["curves"]]
-    picked = Picked(
-        results, {**figure, "quantities": _budgets(figure), "curves": curves}, ["source"]
-    )
-    panels, sets = len(figure["quantities"]), len(picked.series)
-    some = any("source" in owner["where"] for owner in (figure, *curves))
+def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
+    curves = tuple(replace(curve, quantities=_budgets(curve.quantities)) for curve in figure.curves)
+    of_budgets = replace(figure, quantities=_budgets(figure.quantities), curves=curves)
+    picked = Picked(results, of_budgets, ["source"])
+    panels, sets = len(figure.quantities), len(picked.series)
+    some = "source" in figure.where or any("source" in curve.where for curve in curves)
     whole = "these together" if some else "total"
     tables = [_ranked([one.arrays[k] for one in picked.series], whole) for k in range(panels)]
     height = 1.0 + max(map(len, tables)) * (0.1 + 0.14 * sets)
@@ -44,7 +46,7 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         canvas.heading(panel, picked.label(place).removesuffix(", 1-sigma by source"))
         if not np.isfinite(values).any():
             drawing.say_empty(panel)
-        elif "x" in figure["log"]:
+        elif "x" in figure.log:
             scales.logarithmic(panel, "x", [values])
     picked.annotate(canvas)
     return canvas
@@ -57,12 +59,9 @@ def _beside(share: float, total: float) -> str:
     return "≈ 0" if 0 < share < total / 1000 else number(share)
 
 
-def _budgets(owner: Settings) -> list[Settings]:
+def _budgets(quantities: Sequence[Pick]) -> tuple[Pick, ...]:
     """A sigma stands for its budget."""
-    return [
-        one | {"variable": "budget_" + one["variable"].partition("_")[2]}
-        for one in owner["quantities"]
-    ]
+    return tuple(Pick(one.group, "budget_" + one.variable.partition("_")[2]) for one in quantities)
 
 
 def _ranked(budgets: list[xr.DataArray], whole: str) -> dict[str, np.ndarray]:

@@ -7,11 +7,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, MUTED, Canvas, Look
 from odpipe.report.figures.series import Picked, Series, dimension_for
+from odpipe.specs.selections import FigureSpec
 
 _MOST_MARKED = 25  # points on a line that each get a marker
 # Alone on an axis, these would not read as units.
@@ -25,7 +25,7 @@ _SPELLED = {
 }
 
 
-def draw(results: xr.DataTree, figure: Settings) -> Canvas:
+def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
     dim = dimension_for(results, figure, "x")
     picked = Picked(results, figure, [dim])
     every = [array for series in picked.series for array in series.arrays if dim in array.dims]
@@ -35,9 +35,9 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
         names = list(dict.fromkeys(name for array in every for name in array[dim].values.tolist()))
         along = xr.DataArray(names, dims=dim, name=dim, attrs=along.attrs)
     unordered = named and not _are_amounts(names)
-    canvas = Canvas(len(figure["quantities"]), 3.6 if unordered else 0.0)
+    canvas = Canvas(len(figure.quantities), 3.6 if unordered else 0.0)
     for number, panel in enumerate(canvas.panels):
-        unit = picked.unit(number, typical="y" in figure["log"])
+        unit = picked.unit(number, typical="y" in figure.log)
         xs, ys = [], []
         for place, series in enumerate(picked.series):
             array = series.arrays[number]
@@ -62,8 +62,8 @@ def draw(results: xr.DataTree, figure: Settings) -> Canvas:
                 canvas.legend.setdefault(series.label, line)
         canvas.heading(panel, picked.label(number))
         panel.set_ylabel(_SPELLED.get(unit.name, unit.name))
-        _scale_x(panel, along, xs, "x" in figure["log"], canvas.letters)
-        _scale_y(panel, np.concatenate(ys), "y" in figure["log"])
+        _scale_x(panel, along, xs, "x" in figure.log, canvas.letters)
+        _scale_y(panel, np.concatenate(ys), "y" in figure.log)
     picked.annotate(canvas)
     return canvas
 

@@ -1,50 +1,19 @@
 """Error ellipses, with the runs of a Monte Carlo analysis as points."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from odpipe.errors import InputError
-from odpipe.formats.plain import Settings
+from odpipe.estimation.frames import ELLIPSES
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures.canvas import INK, MARKERS, MOST_VECTOR, Canvas, Look
 from odpipe.report.figures.series import Picked, Series
 from odpipe.report.selection import select
 from odpipe.report.wording import Unit, count
+from odpipe.specs.selections import FigureSpec
 
 _THINNEST = 5  # a cloud of runs that is thinner than this is stretched, so that they can be seen
-
-
-@dataclass(frozen=True)
-class Plane:
-    """The quantities along x and y with their names, and the rest of an ellipse's variables."""
-
-    title: str
-    axes: dict[str, str]
-    minor: str
-    angle: str
-    angle_from_y: bool = False
-    y_down: bool = False
-
-
-# By the variable that holds the major axis.
-PLANES = {
-    "sigma_b_major": Plane(
-        "B-plane", {"b_dot_t": "B·T", "b_dot_r": "B·R"}, "sigma_b_minor", "b_angle", y_down=True
-    ),
-    **{
-        f"sigma_sky_{part}": Plane(
-            f"plane-of-sky {part}",
-            {f"east_{part}": "East", f"north_{part}": "North"},
-            f"sigma_sky_{part}_minor",
-            f"sky_{part}_angle",
-            angle_from_y=True,
-        )
-        for part in ("position", "velocity")
-    },
-}
 
 
 def monte_carlo_axes(results: xr.DataTree) -> dict[str, str]:
@@ -55,25 +24,25 @@ def monte_carlo_axes(results: xr.DataTree) -> dict[str, str]:
     }
 
 
-def draw(results: xr.DataTree, figure: Settings) -> Canvas:
+def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
     picked = Picked(results, figure, [])
-    panels = len(figure["quantities"])
+    panels = len(figure.quantities)
     canvas = Canvas(panels, 4.8 if panels == 1 else 4.2, min(panels, 2))
-    chosen = (figure["lines"], *figure["where"])
+    chosen = (figure.lines, *figure.where)
     runs_along = {name: dim for name, dim in monte_carlo_axes(results).items() if dim not in chosen}
-    scattered = {runs_along.get(q["group"]) for s in picked.series for q in s.quantities} - {None}
+    scattered = {runs_along.get(q.group) for s in picked.series for q in s.quantities} - {None}
     for number, panel in enumerate(canvas.panels):
         unit = picked.unit(number)
         for series in picked.series:
-            group = series.quantities[number]["group"]
+            group = series.quantities[number].group
             if "frame" not in results[group].attrs:
                 raise InputError(f"{group} has no ellipse; name the mapping itself")
             layer = _Layer(results[group].to_dataset(), series, number, picked.colours)
             layer.draw(canvas, panel, unit, runs_along.get(group))
         major = picked.series[0].arrays[number]
-        plane = PLANES[str(major.name)]
-        canvas.heading(panel, picked.label(number) if figure["labels"] else plane.title)
-        x, y = (unit.label(f"{name} error") for name in plane.axes.values())
+        plane = ELLIPSES[str(major.name)]
+        canvas.heading(panel, picked.label(number) if figure.labels else plane.title)
+        x, y = (unit.label(f"{name} error") for name in plane.drawn.values())
         panel.set(xlabel=x, ylabel=y)
         sides = sorted(panel.dataLim.size)
         if scattered and sides[1] > _THINNEST * sides[0]:
@@ -94,7 +63,7 @@ class _Layer:
 
     def __init__(self, group: xr.Dataset, series: Series, panel: int, colours: int) -> None:
         self._group, self._series, self._major = group, series, series.arrays[panel]
-        self._plane = PLANES[str(self._major.name)]
+        self._plane = ELLIPSES[str(self._major.name)]
         self._case = {str(dim): at.values[()] for dim, at in self._major.coords.items()}
         self._colour, self._alone = drawing.colour(series.colour, colours), colours == 1
 
@@ -110,7 +79,7 @@ class _Layer:
             (entries["3-sigma"],) = panel.plot(3 * x, 3 * y, ":", linewidth=1.2, **edge)
             case = {dim: at for dim, at in self._case.items() if dim != runs_along}
             errors = [
-                select(self._group[f"error_{name}"], case).values for name in self._plane.axes
+                select(self._group[f"error_{name}"], case).values for name in self._plane.drawn
             ]
             (entries[count(int(np.isfinite(errors[0]).sum()), "run")],) = panel.plot(
                 *np.array(errors) / unit.size,
@@ -129,7 +98,8 @@ class _Layer:
         """From the axes and their angle, which a study keeps even if it omits the covariance."""
         plane, turn = self._plane, np.linspace(0, 2 * np.pi, 121)
         minor, angle = (
-            float(select(self._group[v], self._case)) for v in (plane.minor, plane.angle)
+            float(select(self._group[name], self._case))
+            for name in (f"sigma_{plane.minor.name}", plane.angle.name)
         )
         points = (float(self._major) * np.cos(turn) + 1j * minor * np.sin(turn)) * np.exp(
             1j * angle

@@ -6,22 +6,22 @@ from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
-from odpipe.formats.plain import Settings
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import INK, Canvas
 from odpipe.report.figures.series import Picked, dimension_for, no_dimension
 from odpipe.report.wording import number
+from odpipe.specs.selections import FigureSpec
 
 _MOST_CELLS = 300  # along a side; a page has no pixels for more
 _LOG_SPAN = 30  # values that span a greater ratio get logarithmic colours
 
 
-def draw(results: xr.DataTree, figure: Settings) -> Canvas:
-    x = dimension_for(results, figure, "x", taken=figure["y"])
+def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
+    x = dimension_for(results, figure, "x", taken=figure.y)
     y = dimension_for(results, figure, "y", taken=x)
     picked = Picked(results, figure, [x, y])
-    panels = len(figure["quantities"])
+    panels = len(figure.quantities)
     canvas = Canvas(panels, 4.4 if panels == 1 else 3.5, min(panels, 2))
     for place, (panel, array) in enumerate(
         zip(canvas.panels, picked.series[0].arrays, strict=True)

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from odpipe.errors import InputError
-from odpipe.formats.plain import Settings
 from odpipe.report.cases import dated
 from odpipe.report.figures.canvas import Canvas, evenly
 from odpipe.report.selection import lookup, reduce, select
 from odpipe.report.wording import Unit, case_of, case_text, name_of, unit_for, value_text
+from odpipe.specs.selections import CurveSpec, FigureSpec, Pick, Where
 
 _MOST_LINES = 12
 
@@ -23,14 +23,14 @@ class Series:
     label: str
     style: str
     colour: int
-    quantities: Sequence[Settings]
+    quantities: Sequence[Pick]
     arrays: Sequence[xr.DataArray]
 
 
 class Picked:
     """A figure's series. Their arrays have no dimensions but those to `keep`."""
 
-    def __init__(self, results: xr.DataTree, figure: Settings, keep: Sequence[str]) -> None:
+    def __init__(self, results: xr.DataTree, figure: FigureSpec, keep: Sequence[str]) -> None:
         self._figure, self._keep = figure, keep
         self._notes: dict[str, str] = {}
         self._single: set[str] = set()  # dimensions with one value, which go without saying
@@ -38,16 +38,14 @@ class Picked:
         self.series: list[Series] = []
         colours: dict[str, int] = {}
         for curve in curves_of(figure):
-            arrays = [self._array(results, one, curve["where"]) for one in curve["quantities"]]
+            arrays = [self._array(results, one, curve.where) for one in curve.quantities]
             for line, parts in self._lines(arrays).items():
-                label = ", ".join(filter(None, (curve["label"], line)))
+                label = ", ".join(filter(None, (curve.label, line)))
                 colour = colours.setdefault(line or label, len(colours))
-                self.series.append(
-                    Series(label, curve["style"], colour, curve["quantities"], parts)
-                )
+                self.series.append(Series(label, curve.style, colour, curve.quantities, parts))
         self.colours = len(colours)
-        if figure["lines"] and not self._legend_title:
-            raise no_dimension("lines", figure["lines"], lookup(results, figure["quantities"][0]))
+        if figure.lines and not self._legend_title:
+            raise no_dimension("lines", figure.lines, lookup(results, figure.quantities[0]))
 
     def unit(self, panel: int, typical: bool = False) -> Unit:
         """One for all that a panel shows: fit for the largest value, or for a typical one."""
@@ -62,13 +60,13 @@ class Picked:
         return unit_for(arrays[0], np.median(sizes) if typical and sizes.size else sizes)
 
     def label(self, panel: int) -> str:
-        labels = self._figure["labels"]
+        labels = self._figure.labels
         return labels[panel] if labels else name_of(self.series[0].arrays[panel])
 
     def annotate(self, canvas: Canvas, without: Iterable[str | None] = ()) -> None:
         """Say what all the series have in common, so that no figure hides which case it shows."""
         values: dict[str, set[str]] = {}
-        in_legend = (dim for curve in self._figure["curves"] for dim in curve["where"])
+        in_legend = (dim for curve in self._figure.curves for dim in curve.where)
         unsaid = {*self._single, *without, *in_legend}
         for series in self.series:
             for array in series.arrays:
@@ -78,29 +76,29 @@ class Picked:
         canvas.case = "; ".join(filter(None, [case_text(common), *self._notes.values()]))
         canvas.legend_title = self._legend_title
 
-    def _array(self, results: xr.DataTree, quantity: Settings, where: Settings) -> xr.DataArray:
+    def _array(self, results: xr.DataTree, quantity: Pick, where: Where) -> xr.DataArray:
         figure, array = self._figure, lookup(results, quantity)
         if array.dtype.kind not in "fiub":
             raise InputError(f"{array.name} is not a number; choose another quantity")
         self._single |= {str(dim) for dim, size in array.sizes.items() if size == 1}
-        dates = dated(results, quantity["group"]).get("mapping_time")
+        dates = dated(results, quantity.group).get("mapping_time")
         if dates is not None and "time" in array.dims:
             array = array.assign_coords(mapping_time=dates)
             self._single.add("time")  # its number says less than the date
             self._single |= {"mapping_time"} if array.sizes["time"] == 1 else set()
-        array = select(array, figure["where"] | where)
-        reduced = {dim: how for dim, how in figure["reduce"] if dim in array.dims}
-        free = {*self._keep, figure["lines"], *reduced}
+        array = select(array, {**figure.where, **where})
+        reduced = {dim: how for dim, how in figure.reduce if dim in array.dims}
+        free = {*self._keep, figure.lines, *reduced}
         array = array.isel({dim: 0 for dim in array.dims if dim not in free})
         for dim, how in reduced.items():
             words = "times" if dim == "time" else f"values of {dim.replace('_', ' ')}"
             self._notes[dim] = f"{how.replace('rms', 'RMS')} over {array.sizes[dim]:,} {words}"
-        return reduce(array, figure["reduce"])
+        return reduce(array, figure.reduce)
 
     def _lines(self, arrays: list[xr.DataArray]) -> dict[str, list[xr.DataArray]]:
-        dim = self._figure["lines"]
+        dim = self._figure.lines
         coordinate = next((array[dim] for array in arrays if dim in array.dims), None)
-        if coordinate is None:
+        if dim is None or coordinate is None:
             return {"": arrays}
         self._legend_title = name_of(coordinate)
         places = evenly(coordinate.size, 2 * _MOST_LINES if dim == "source" else _MOST_LINES)
@@ -114,21 +112,23 @@ class Picked:
         return lines or {"": [array.isel({dim: 0}, missing_dims="ignore") for array in arrays]}
 
 
-def curves_of(figure: Settings) -> list[Settings]:
-    whole = {"label": "", "style": "line", "quantities": figure["quantities"], "where": {}}
-    return figure["curves"] or [whole]
+def curves_of(figure: FigureSpec) -> Sequence[CurveSpec]:
+    return figure.curves or [CurveSpec(figure.quantities)]
 
 
-def dimension_for(results: xr.DataTree, figure: Settings, key: str, taken: str = "") -> str:
+def dimension_for(
+    results: xr.DataTree, figure: FigureSpec, key: str, taken: str | None = None
+) -> str:
     """The dimension along `x` or `y`: as given, or else the first that is free, numbers first."""
     arrays = [
-        select(lookup(results, quantity), figure["where"] | curve["where"])
+        select(lookup(results, quantity), {**figure.where, **curve.where})
         for curve in curves_of(figure)
-        for quantity in curve["quantities"]
+        for quantity in curve.quantities
     ]
-    used = {taken, figure["lines"], *(dim for dim, _ in figure["reduce"])}
+    used = {taken, figure.lines, *(dim for dim, _ in figure.reduce)}
     free = {str(d): array[d] for array in arrays for d in array.dims if d not in used}
-    wanted = "sample" if figure[key] == "time" and "sample" in free else figure[key]
+    given = {"x": figure.x, "y": figure.y}[key]
+    wanted = "sample" if given == "time" and "sample" in free else given
     if wanted in free:
         return str(wanted)
     if wanted or not free:

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from odpipe.report.cases import Group
+from odpipe.report.cases import ResultGroup
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, MUTED, Canvas, Look
@@ -48,7 +48,7 @@ def passes(samples: xr.Dataset) -> Canvas:
     return canvas
 
 
-def residuals(results: xr.DataTree, groups: Sequence[Group]) -> Canvas:
+def residuals(results: xr.DataTree, groups: Sequence[ResultGroup]) -> Canvas:
     """A row for each tracking set, in the first case that has an answer."""
     places = groups[0].first_solved()
     sets = {group.name: results[group.name].to_dataset().isel(places) for group in groups}

@@ -1,1 +1,1 @@
-"""Checks across sections, and the plain settings that each stage gets from them."""
+"""Checks across sections, and the specs that each stage gets from them."""

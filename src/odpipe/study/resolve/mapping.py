@@ -1,28 +1,25 @@
-"""The settings of the mapping stage."""
+"""The spec of the mapping stage."""
 
 from dataclasses import dataclass, replace
 
+from odpipe.astro.bodies import SUN
 from odpipe.astro.constants import DAY
 from odpipe.astro.time import SCALE_DRIFT, Epoch, Timeline
-from odpipe.formats.plain import Settings
+from odpipe.specs.mapping import Encounter, MappingSpec
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.resolve.orbit import Orbit
-from odpipe.study.resolve.parameters import World
+from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import Moment, covered
-from odpipe.study.sections.mapping import BPlaneSection, MappingSection, TimeRangeSection
+from odpipe.study.sections.mapping import MappingSection, TimeRangeSection
 from odpipe.study.sections.stations import Network
 
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    settings: Settings
+    spec: MappingSpec
     reach: tuple[Epoch, ...]  # the trajectory must cover these
     time_scale: str  # in which its times were typed
-
-    @property
-    def count(self) -> int:
-        return len(self.settings.get("times", [0]))
 
 
 def first_mapping_date(section: MappingSection) -> Epoch | None:
@@ -37,19 +34,14 @@ def resolve_mapping(
 ) -> Output:
     path, orbit = ("mapping", name), world.orbit
     try:
-        options = section.options(orbit.central_body, network)
+        frame = section.built(orbit.central_body, network)
     except Refusal as refusal:
         raise Refusal((*path, *refusal.path), str(refusal)) from None
-    settings = {
-        "frame": section.frame,
-        "options": options,
-        "stations": {one: network.settings(one) for one in options.get("stations", ())},
-        "noise": section.noise,
-        "omit": sorted(set(section.omit)),
-    }
-    if isinstance(section, BPlaneSection) and section.times is None:
-        return _at_encounter(section, settings, orbit)
-    if isinstance(section, BPlaneSection) and section.search:
+    omit = tuple(sorted(set(section.omit)))
+    spec = MappingSpec(frame, assumed_noise=section.noise == "assumed", omit=omit)
+    if frame.has_target and section.times is None:
+        return _at_encounter(section, spec, orbit)
+    if section.encounter_search:
         raise Refusal((*path, "search"), 'with "times" there is nothing to search for; remove one')
 
     events = orbit.events | world.tracking.events
@@ -57,23 +49,22 @@ def resolve_mapping(
         events["data_end"] = min(events["data_end"], events["data_start"] + data_span)
     given, where = section.times or [Moment("epoch")], (*path, "times")
     times = [time + section.after for time in _times(given, events, orbit.timeline, where)]
-    for burn in (orbit.timeline.seconds(one["time"]) for one in orbit.settings["manoeuvres"]):
+    for burn in (orbit.timeline.seconds(one.date) for one in orbit.spec.manoeuvres):
         # A time that is meant to be a manoeuvre's is just after it, however the two were typed.
         times = [burn if abs(time - burn) < SCALE_DRIFT else time for time in times]
     orbit.require(times, times, where)
-    ends = min(times), max(times) + options.get("search", 0.0)  # a frame may look ahead
+    ends = min(times), max(times) + frame.look_ahead
     reach = tuple(covered(orbit.epoch, end, where) for end in ends)
     first = given[0] if isinstance(given, list) else given.start
-    return Output({**settings, "times": times}, reach, first.scale or "UTC")
+    return Output(replace(spec, times=tuple(times)), reach, first.scale or "UTC")
 
 
-def _at_encounter(section: BPlaneSection, settings: Settings, orbit: Orbit) -> Output:
-    search = section.search or (1000 if orbit.central_body == "sun" else 30) * DAY
-    if "arrival" in orbit.events and not section.search:
+def _at_encounter(section: MappingSection, spec: MappingSpec, orbit: Orbit) -> Output:
+    search = section.encounter_search or (1000 if orbit.central_body == SUN else 30) * DAY
+    if "arrival" in orbit.events and not section.encounter_search:
         search = orbit.events["arrival"] - orbit.epoch + 10 * DAY
     reach = (orbit.epoch + min(section.after, 0), orbit.epoch + (search + max(section.after, 0)))
-    encounter = {"body": section.body, "search": search, "after": section.after}
-    return Output({**settings, "encounter": encounter}, reach, "UTC")
+    return Output(replace(spec, encounter=Encounter(search, section.after)), reach, "UTC")
 
 
 def _times(

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from odpipe.arrays import BoolArray, FloatArray
+from odpipe.arrays import BoolArray
 from odpipe.astro.dsn import station_key
 from odpipe.astro.ephemeris import require_covered
 from odpipe.astro.time import Epoch
@@ -16,17 +16,17 @@ from odpipe.formats import ccsds
 from odpipe.formats.observations import Track
 from odpipe.formats.tdm import read_tdm
 from odpipe.formats.text import shown
-from odpipe.measurements.links import SPACECRAFT
+from odpipe.measurements.links import SPACECRAFT, Observable, Route
+from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.schedules import Schedule, within
+from odpipe.specs.simulation import Observed, Window
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.files import once, text_of
 from odpipe.study.inputs import InputFile
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.sections.stations import Network
-from odpipe.study.sections.tracking import BANDS, MISFITS, TrackingSection
+from odpipe.study.sections.tracking import BANDS, TrackingSection
 from odpipe.study.tables import tracks_in_table
-
-Window: TypeAlias = tuple[Epoch, Epoch, str | None]  # its start, its stop and its station
 
 # Typical uplinks and downlinks in Hz. They only scale the effects of plasma.
 _BANDS = BANDS | {
@@ -35,17 +35,26 @@ _BANDS = BANDS | {
     "c": (6e9, 4e9),
     "ku": (1.38e10, 1.5e10),
 }
-_TYPES_BY_NOISE = {"km": ("range", "delta_dor"), "km/s": ("doppler",), "Hz": ("doppler",)}
-_TYPES_BY_NOISE["s"] = _TYPES_BY_NOISE["km"]
 _SCHEDULE_KEYS = ("interval", "revolutions", *(field.name for field in fields(Schedule)))
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ObservedLink:
     section: TrackingSection  # with what the file says of its bands and its light time
-    route: tuple[str, ...]
-    link: dict[str, Any]  # the rest of its `Link`
-    data: dict[str, FloatArray]  # as `stages.sampling.take` wants it
+    observable: Observable
+    route: Route
+    data: Observed
+
+
+class _LinkKey(NamedTuple):
+    """What tells one link from another."""
+
+    path: tuple[str, ...]
+    second_receiver: str
+    count_time: float
+    light_time: bool
+    uplink: float
+    downlink: float
 
 
 def first_observed(section: TrackingSection, path: KeyPath) -> Epoch:
@@ -59,7 +68,7 @@ def observed_series(
     orbit: Orbit,
     relays: Mapping[str, Orbit],
     path: KeyPath,
-) -> tuple[Epoch, list[Series]]:
+) -> tuple[Epoch, list[ObservedLink]]:
     """The date of the first sample, from which the times count, and the samples of each link."""
     tracks = _tracks(section, path)
     start = section.start.resolve(orbit.events, (*path, "start")) if section.start else None
@@ -70,7 +79,7 @@ def observed_series(
         stop = (start or min(map(_first, tracks))) + section.duration
     wanted = {network.find(name, (*path, "stations")).name for name in section.stations}
 
-    chosen: dict[tuple[Any, ...], list[tuple[Track, BoolArray]]] = defaultdict(list)
+    chosen: dict[_LinkKey, list[tuple[Track, BoolArray]]] = defaultdict(list)
     crafts = set()
     for track in tracks:
         ends = [name for name in (*track.path[-1:], track.second_receiver) if name]
@@ -84,7 +93,7 @@ def observed_series(
             raise Refusal((*path, "file"), track.refusal)
         try:
             route, craft = _route(track, section, network, relays)
-            chosen[route, *_link(track, section, network, route)].append((track, rows))
+            chosen[_link(track, section, network, route)].append((track, rows))
         except InputError as error:
             raise Refusal((*path, "file"), f"{track.where}: {error}") from None
         crafts.add(craft.upper())
@@ -128,15 +137,14 @@ def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
         tracks = [one for one in tracks if one.label.casefold() == section.track_id.casefold()]
         if not tracks:
             raise Refusal((*path, "track_id"), "no segment of the file has this TRACK_ID")
-    held = sorted({track.type for track in tracks})
+    held = sorted({track.kind.name for track in tracks})
     kinds = [section.type] if section.type else held
     if len(kinds) > 1:
-        kinds = [kind for kind in held if kind in _TYPES_BY_NOISE.get(section.noise.unit, ())]
+        kinds = [kind for kind in held if _takes(OBSERVABLES[kind], section.noise.unit)]
     if len(kinds) != 1 or kinds[0] not in held:
         raise Refusal((*path, "type"), f"the file holds {' and '.join(held)}; choose from these")
-    if stray := section.given(*MISFITS[kinds[0]]):
-        raise Refusal((*path, stray[0]), f"this has no meaning for {kinds[0]}; remove it")
-    tracks = [track for track in tracks if track.type == kinds[0]]
+    section.require_fitting(OBSERVABLES[kinds[0]], path)
+    tracks = [track for track in tracks if track.kind.name == kinds[0]]
     if any(track.path[-1:] == ("",) for track in tracks):
         if not only_station:
             raise Refusal((*path, "stations"), "the table names no station; give the one here")
@@ -144,6 +152,10 @@ def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
             replace(one, path=(one.path[0] or only_station, "", only_station)) for one in tracks
         ]
     return tracks
+
+
+def _takes(kind: type[Observable], unit: str) -> bool:
+    return unit == kind.unit or unit in kind.other_units(None)
 
 
 def _first(track: Track) -> Epoch:
@@ -159,7 +171,8 @@ def _rows(
         times < (stop - track.epoch if stop else np.inf)
     )
     if windows:
-        spans = [(a - track.epoch, b - track.epoch) for a, b, one in windows if one in (None, *by)]
+        own = (window for window in windows if window.station in (None, *by))
+        spans = [(window.start - track.epoch, window.stop - track.epoch) for window in own]
         order = np.argsort(times)
         rows[order] &= within(spans, times[order])
     return rows
@@ -186,16 +199,17 @@ def _route(
             f"the PATH through {', '.join(track.path)} must hold the spacecraft once; add any "
             'other satellite under "relays"'
         )
-    if not sender and track.type == "range":
-        raise InputError("one-way RANGE is not supported; its PATH must start at a station")
+    if not sender and not track.kind.may_be_one_way:
+        what = track.kind.name.upper()
+        raise InputError(f"one-way {what} is not supported; its PATH must start at a station")
     inner = (known.get(station_key(name), SPACECRAFT) for name in earlier)
     return (*sender, *inner, network.find(receiver, ()).name), crafts[0]
 
 
 def _link(
     track: Track, section: TrackingSection, network: Network, route: tuple[str, ...]
-) -> tuple[Any, ...]:
-    """What else tells one link from another. The study's own keys overrule the file's bands."""
+) -> _LinkKey:
+    """The study's own keys overrule the file's bands."""
     ways = (
         "one_way" if route[0] == SPACECRAFT else "two_way" if route[0] == route[-1] else "three_way"
     )
@@ -218,16 +232,15 @@ def _link(
     for end in (track.elapsed.min(), track.elapsed.max()):
         require_covered(track.epoch + float(end))
     light_time = section.light_time if section.given("light_time") else track.light_time
-    return track.type, second, count, light_time, *frequencies
+    return _LinkKey(route, second, count, light_time, *frequencies)
 
 
 def _series(
     section: TrackingSection,
-    key: tuple[Any, ...],
+    key: _LinkKey,
     parts: list[tuple[Track, BoolArray]],
     first: Epoch,
-) -> Series:
-    route, kind, second, count, light_time, uplink, downlink = key
+) -> ObservedLink:
     elapsed, values, modulus = np.hstack(
         [
             np.broadcast_arrays(
@@ -237,9 +250,9 @@ def _series(
         ]
     )
     order = np.argsort(elapsed, kind="stable")
-    data = {"elapsed": elapsed[order], "values": values[order], "modulus": modulus[order]}
-    link = {"type": kind, "second_receiver": second, "count_time": count}
-    if section.given("quasar"):
-        link["quasar"] = {name: value for name, value in section.quasar if value is not None}
-    told = {"light_time": light_time, "uplink": uplink, "downlink": downlink}
-    return Series(section.model_copy(update=told), route, link, data)
+    data = Observed(elapsed[order], values[order], modulus[order])
+    quasar = section.quasar.built() if section.given("quasar") else None
+    observable = section.observable(parts[0][0].kind, count_time=key.count_time, quasar=quasar)
+    told = {"light_time": key.light_time, "uplink": key.uplink, "downlink": key.downlink}
+    route = Route(key.path, key.second_receiver)
+    return ObservedLink(section.model_copy(update=told), observable, route, data)

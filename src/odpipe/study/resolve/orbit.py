@@ -1,19 +1,23 @@
-"""The settings of the trajectory stage."""
+"""The spec of the trajectory stage."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from odpipe.arrays import FloatArray, norm
+from odpipe.astro.bodies import MASSES, PLANETS, SUN, Body
 from odpipe.astro.constants import DAY
-from odpipe.astro.ephemeris import BODIES, FIRST_EPOCH, LAST_EPOCH, MASSES, body_state
+from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, body_state
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.dynamics.manoeuvres import Manoeuvre
+from odpipe.dynamics.parameters import ColumnGroup
+from odpipe.dynamics.targeting import Transfer
 from odpipe.errors import InputError
-from odpipe.formats.plain import Settings
+from odpipe.measurements.parameters import PARAMETERS
+from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.files import ephemeris_in
 from odpipe.study.followed import Followed, first_followed_date, is_underground
@@ -25,23 +29,27 @@ from odpipe.study.sections.trajectory import TrajectorySection, TransferSection
 class Orbit:
     """A trajectory, before it is known how far it must reach and which partials it needs."""
 
-    settings: Settings
+    spec: TrajectorySpec
     events: dict[str, Epoch]  # what other dates may count from
-    own_body: str = ""
+    own_body: Body | None = None
     given_covariance: FloatArray | None = None  # of the state, from its source
     followed: Followed | None = None
 
     @property
     def epoch(self) -> Epoch:
-        return self.settings["epoch"]
+        return self.spec.epoch
 
     @property
-    def central_body(self) -> str:
-        return self.settings["central_body"]
+    def central_body(self) -> Body:
+        return self.spec.central_body
 
     @property
     def timeline(self) -> Timeline:
-        return Timeline.about(self.central_body, self.epoch)
+        return self.spec.timeline
+
+    @property
+    def is_followed(self) -> bool:
+        return bool(self.followed or self.spec.followed_body)
 
     @property
     def covariance(self) -> FloatArray | None:
@@ -78,12 +86,14 @@ class Orbit:
         except InputError as error:
             raise Refusal(path, str(error)) from None
 
-    def reaching(self, dates: Iterable[Epoch], parameters: Iterable[str] = ()) -> Settings:
-        """The settings for a span that covers some dates, with room for light time.
+    def reaching(
+        self, dates: Iterable[Epoch], uncertain: Iterable[ColumnGroup] = ()
+    ) -> TrajectorySpec:
+        """The spec for a span that covers some dates, with room for light time.
 
         The span is rounded outward, so that most changes of schedule reuse the trajectory.
         """
-        margin, step = (2 * DAY, 16 * DAY) if self.central_body == "sun" else (DAY / 2, DAY)
+        margin, step = (2 * DAY, 16 * DAY) if self.central_body == SUN else (DAY / 2, DAY)
         if self.timeline.scale == "TT":
             margin, step = DAY / 24, DAY / 4
         elapsed = [0.0, *(date - self.epoch for date in dates)]
@@ -91,10 +101,12 @@ class Orbit:
             math.floor((min(elapsed) - margin) / step) * step, FIRST_EPOCH - self.epoch - DAY
         )
         stop = min(math.ceil((max(elapsed) + margin) / step) * step, LAST_EPOCH - self.epoch + DAY)
-        settings = {**self.settings, "span": [start, stop], "parameters": sorted(set(parameters))}
-        if self.followed:
-            settings["follow"] = vars(self.followed.spline(start, stop))
-        return settings
+        return replace(
+            self.spec,
+            span=(start, stop),
+            uncertain=tuple(group for group in uncertain if PARAMETERS[group.type].on_orbit),
+            followed_path=self.followed.spline(start, stop) if self.followed else None,
+        )
 
 
 def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path: KeyPath) -> Orbit:
@@ -115,18 +127,18 @@ def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path:
     orbit = _common(section, central_body, {"epoch": start.epoch}, start.body, path)
     state = start.state + body_state(start.center, central_body, orbit.timeline, np.zeros(1))[0]
     if is_underground(central_body, state):
-        raise Refusal(
-            source, f"this is under the ground of {central_body.title()}; check the units"
-        )
-    settings = {**orbit.settings, "state": state.tolist()}
-    if clash := section.manoeuvres.keys() & {manoeuvre["name"] for manoeuvre in start.manoeuvres}:
+        raise Refusal(source, f"this is under the ground of {central_body.title}; check the units")
+    if clash := section.manoeuvres.keys() & {manoeuvre.name for manoeuvre in start.manoeuvres}:
         raise Refusal((*path, "manoeuvres", min(clash)), "the file has one of this name; rename it")
-    settings["manoeuvres"] = [*start.manoeuvres, *settings["manoeuvres"]]
-    if section.ephemeris:
-        settings["follow"] = {} if followed else {"body": start.body}  # `reaching` crops a file
-        if any(any(manoeuvre["delta_v"]) for manoeuvre in settings["manoeuvres"]):
-            raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
-    return replace(orbit, settings=settings, given_covariance=start.covariance, followed=followed)
+    spec = replace(
+        orbit.spec,
+        state=tuple(state.tolist()),
+        manoeuvres=(*start.manoeuvres, *orbit.spec.manoeuvres),
+        followed_body=start.body if section.ephemeris and not followed else None,
+    )
+    if section.ephemeris and any(any(manoeuvre.delta_v) for manoeuvre in spec.manoeuvres):
+        raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
+    return replace(orbit, spec=spec, given_covariance=start.covariance, followed=followed)
 
 
 def _start(section: TrajectorySection, epoch: Epoch | None, default_epoch: Epoch | None) -> Start:
@@ -139,44 +151,39 @@ def _start(section: TrajectorySection, epoch: Epoch | None, default_epoch: Epoch
         return followed.start(
             epoch or first_followed_date(ephemeris, default_epoch, followed.file.name)
         )
+    assert followed
     if (epoch := epoch or default_epoch) is None:
         raise InputError('nothing here gives a date; add "epoch" beside "ephemeris"')
-    return start_of_body(str(followed), epoch)
+    return start_of_body(followed, epoch)
 
 
-def _natural_center(start: Start) -> str:
-    within = norm(start.state[:3]) < BODIES[start.center].sphere_of_influence
-    return start.center if within and start.center in MASSES else "sun"
+def _natural_center(start: Start) -> Body:
+    within = norm(start.state[:3]) < start.center.sphere_of_influence
+    return start.center if within and start.center in MASSES else SUN
 
 
 def _common(
     section: TrajectorySection,
-    central_body: str,
+    central_body: Body,
     events: dict[str, Epoch],
-    own_body: str,
+    own_body: Body | None,
     path: KeyPath,
 ) -> Orbit:
     try:
-        forces = section.forces.settings(central_body, own_body, events["epoch"])
+        forces = section.forces.built(central_body, own_body, events["epoch"])
     except Refusal as refusal:
         raise Refusal((*path, "forces", *refusal.path), str(refusal)) from None
-    manoeuvres = [
-        {
-            "name": name,
-            "time": manoeuvre.time.resolve(events, (*path, "manoeuvres", name, "time")),
-            "delta_v": manoeuvre.delta_v,
-            "frame": manoeuvre.frame,
-        }
-        for name, manoeuvre in sorted(section.manoeuvres.items())
-    ]
-    settings: dict[str, Any] = {
-        "epoch": events["epoch"],
-        "central_body": central_body,
-        "forces": forces,
-        "manoeuvres": manoeuvres,
-        "tolerance": section.tolerance,
-    }
-    return Orbit(settings, events, own_body)
+    manoeuvres = tuple(
+        Manoeuvre(
+            name,
+            one.time.resolve(events, (*path, "manoeuvres", name, "time")),
+            tuple(one.delta_v),
+            one.frame,
+        )
+        for name, one in sorted(section.manoeuvres.items())
+    )
+    spec = TrajectorySpec(events["epoch"], central_body, forces, manoeuvres, section.tolerance)
+    return Orbit(spec, events, own_body)
 
 
 def _transfer(section: TrajectorySection, transfer: TransferSection, path: KeyPath) -> Orbit:
@@ -185,10 +192,10 @@ def _transfer(section: TrajectorySection, transfer: TransferSection, path: KeyPa
     events["arrival"] = transfer.arrival.resolve(events, (*where, "arrival"))
     if events["arrival"] - events["departure"] < 30 * DAY:
         raise Refusal((*where, "arrival"), "it must be at least 30 d after the departure")
-    planets = [body for body in MASSES if body not in ("sun", "moon")]
-    if transfer.origin not in planets or transfer.to not in planets:
-        raise Refusal(where, f'"from" and "to" must be among {", ".join(planets)}')
-    if section.forces.central_body not in (None, "sun"):
+    if transfer.origin not in PLANETS or transfer.to not in PLANETS:
+        planets = ", ".join(planet.name for planet in PLANETS)
+        raise Refusal(where, f'"from" and "to" must be among {planets}')
+    if section.forces.central_body not in (None, SUN):
         raise Refusal((*path, "forces", "central_body"), "a transfer is about the Sun; remove this")
     earliest = events["departure"] + (events["arrival"] - events["departure"]) / 4
     earliest = min(earliest, events["departure"] + 20 * DAY)
@@ -197,11 +204,10 @@ def _transfer(section: TrajectorySection, transfer: TransferSection, path: KeyPa
         raise Refusal(
             (*path, "epoch"), f"it must lie in the cruise, from {earliest} to the arrival"
         )
-    orbit = _common(section, "sun", events, "", path)
-    aim = {"origin": transfer.origin, "target": transfer.to}
-    dates = {key: events[key] for key in ("departure", "arrival")}
-    point = {"b_dot_t": transfer.b_dot_t, "b_dot_r": transfer.b_dot_r}
-    return replace(orbit, settings={**orbit.settings, "transfer": aim | dates | point})
+    orbit = _common(section, SUN, events, None, path)
+    ends = transfer.origin, events["departure"], transfer.to, events["arrival"]
+    aim = Transfer(*ends, transfer.b_dot_t, transfer.b_dot_r)
+    return replace(orbit, spec=replace(orbit.spec, transfer=aim))
 
 
 def resolve_relays(sections: dict[str, TrajectorySection], spacecraft: Orbit) -> dict[str, Orbit]:

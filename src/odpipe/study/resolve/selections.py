@@ -7,7 +7,19 @@ from typing import Any
 
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.plain import Settings
+from odpipe.specs.selections import (
+    AnalysisSpec,
+    CurveSpec,
+    DifferenceSpec,
+    Divisor,
+    Expectation,
+    Expected,
+    FigureSpec,
+    MonteCarloSpec,
+    Pick,
+    RecommendationSpec,
+    Reductions,
+)
 from odpipe.study import units
 from odpipe.study.document import KeyPath, Refusal, listed
 from odpipe.study.sections.analyses import (
@@ -32,7 +44,7 @@ class Catalog:
     groups: Mapping[str, Mapping[str, str] | None]
     swept: Mapping[str, Sequence[str]]  # each group's axes, where known
 
-    def quantity(self, typed: str, path: KeyPath) -> tuple[Settings, str | None]:
+    def quantity(self, typed: str, path: KeyPath) -> tuple[Pick, str | None]:
         """The group and variable, and the variable's unit if it is known."""
         group, _, variable = (part.strip() for part in typed.rpartition("/"))
         if not group:
@@ -41,7 +53,7 @@ class Catalog:
         known = self.groups[group]
         if known is not None:
             variable = named(variable, known, f"variable in {group} named", path)
-        return {"group": group, "variable": variable}, known[variable] if known else None
+        return Pick(group, variable), known[variable] if known else None
 
     def dimension(self, name: str, path: KeyPath) -> str:
         return named(name, (*self.axes, *_OWN_DIMENSIONS), "dimension", path)
@@ -65,42 +77,51 @@ class Catalog:
             chosen[dimension] = values if isinstance(typed, list) else values[0]
         return chosen
 
-    def reductions(self, given: Mapping[str, str], path: KeyPath) -> list[tuple[str, str]]:
-        return [(self.dimension(name, (*path, name)), how) for name, how in given.items()]
+    def reductions(self, given: Mapping[str, str], path: KeyPath) -> Reductions:
+        return tuple((self.dimension(name, (*path, name)), how) for name, how in given.items())
 
 
-def resolve_expectation(section: ExpectationSection, number: int, catalog: Catalog) -> Settings:
+def resolve_expectation(section: ExpectationSection, number: int, catalog: Catalog) -> Expectation:
     """The entry, with a cell for each value or pair of bounds."""
     path = ("expect", number)
     quantity, unit = catalog.quantity(section.quantity, (*path, "quantity"))
-    entry: dict[str, Any] = {
-        **quantity,
-        "label": section.label,
-        "not_reproduced": section.not_reproduced,
-        "where": catalog.where(section.where, (*path, "where")),
-        "reduce": catalog.reductions(section.reduce, (*path, "reduce")),
-        "along": [catalog.dimension(name, (*path, "along")) for name in section.along],
-    }
+    chosen = catalog.where(section.where, (*path, "where"))
+    reductions = catalog.reductions(section.reduce, (*path, "reduce"))
+    along = tuple(catalog.dimension(name, (*path, "along")) for name in section.along)
+    divided_by = None
     if divisor := section.divided_by:
         where = (*path, "divided_by")
         other, other_unit = catalog.quantity(divisor.quantity or section.quantity, where)
-        entry["divided_by"] = {**other, "where": catalog.where(divisor.where, (*where, "where"))}
+        divided_by = Divisor(
+            other.group, other.variable, catalog.where(divisor.where, (*where, "where"))
+        )
         unit = "1" if unit and unit == other_unit else None
     cells: list[tuple[list[Any], dict[str, units.Measure], KeyPath]]
     if section.table is None:
         given = {key: getattr(section, key) for key in section.given("value", "below", "above")}
         cells = [([], given, path)]
     else:
-        cells = list(_table(section, section.table, entry["along"], catalog, (*path, "table")))
+        cells = list(_table(section, section.table, along, catalog, (*path, "table")))
     if not cells:
         raise Refusal((*path, "table"), "this table has no values; add some")
     first = next(iter(cells[0][1].values()))
-    entry["unit"], entry["typed_unit"] = unit or first.unit, first.typed_unit
-    entry["typed_scale"] = float(units.scale_of(first.typed_unit)[0])
-    entry["cells"] = [
-        {"at": at, **_limits(given, section, entry["unit"], where)} for at, given, where in cells
-    ]
-    return entry
+    unit = unit or first.unit
+    return Expectation(
+        group=quantity.group,
+        variable=quantity.variable,
+        label=section.label,
+        not_reproduced=section.not_reproduced,
+        where=chosen,
+        reduce=reductions,
+        along=along,
+        unit=unit,
+        typed_unit=first.typed_unit,
+        typed_scale=float(units.scale_of(first.typed_unit)[0]),
+        cells=tuple(
+            Expected(tuple(at), **_limits(one, section, unit, where)) for at, one, where in cells
+        ),
+        divided_by=divided_by,
+    )
 
 
 def _table(
@@ -157,41 +178,47 @@ def _limits(
     return limits
 
 
-def resolve_figure(name: str, section: FigureSection, catalog: Catalog) -> Settings:
+def resolve_figure(name: str, section: FigureSection, catalog: Catalog) -> FigureSpec:
     path: KeyPath = ("figures", name)
 
-    def quantities(typed: Sequence[str], where: KeyPath) -> list[Settings]:
-        return [catalog.quantity(one, (*where, "quantities", k))[0] for k, one in enumerate(typed)]
+    def quantities(typed: Sequence[str], where: KeyPath) -> tuple[Pick, ...]:
+        return tuple(
+            catalog.quantity(one, (*where, "quantities", k))[0] for k, one in enumerate(typed)
+        )
 
     panels = quantities(section.quantities, path)
-    curves: list[Settings] = []
+    curves = []
     for label, curve in section.curves.items():
         where = (*path, "curves", label)
         own = quantities(curve.quantities, where) or panels
         if len(own) != len(panels):
             raise Refusal((*where, "quantities"), f"give one for each of the {len(panels)} panels")
         chosen = catalog.where(curve.where, (*where, "where"))
-        curves.append({"label": label, "style": curve.style, "quantities": own, "where": chosen})
+        curves.append(CurveSpec(own, label, curve.style, chosen))
     if section.labels and len(section.labels) != len(panels):
         raise Refusal((*path, "labels"), f"give one for each of the {len(panels)} panels")
     dimensions = {
         key: (typed := getattr(section, key)) and catalog.dimension(typed, (*path, key))
         for key in ("x", "y", "lines")
     }
-    shown = {one["group"] for own in (panels, *(c["quantities"] for c in curves)) for one in own}
+    shown = {one.group for own in (panels, *(c.quantities for c in curves)) for one in own}
     free = {axis for group in shown for axis in catalog.swept.get(group, catalog.axes)}
     for key, dimension in dimensions.items():
         if dimension in catalog.axes and dimension not in free:
             raise Refusal((*path, key), f"nothing shown varies along {dimension}; choose another")
-    return {
-        **{key: getattr(section, key) for key in ("kind", "title", "caption", "labels", "log")},
+    return FigureSpec(
+        name,
+        section.kind,
+        section.title,
+        section.caption,
+        panels,
+        tuple(section.labels),
         **dimensions,
-        "name": name,
-        "quantities": panels,
-        "curves": curves,
-        "where": catalog.where(section.where, (*path, "where")),
-        "reduce": catalog.reductions(section.reduce, (*path, "reduce")),
-    }
+        curves=tuple(curves),
+        where=catalog.where(section.where, (*path, "where")),
+        reduce=catalog.reductions(section.reduce, (*path, "reduce")),
+        log=tuple(section.log),
+    )
 
 
 def resolve_analysis(
@@ -200,33 +227,30 @@ def resolve_analysis(
     catalog: Catalog,
     mappings: Mapping[str, Sequence[str]],
     all_fits: bool,
-) -> Settings:
+) -> AnalysisSpec:
     """`mappings` gives the axes of each."""
     path = ("analyses", name)
     mapping = named(section.mapping, mappings, "mapping", (*path, "mapping"))
-    settings: dict[str, Any] = {"name": name, "kind": section.kind, "mapping": mapping}
 
     def axis(typed: str, key: str) -> str:
         return named(typed, mappings[mapping], f"sweep axis of {mapping} named", (*path, key))
 
     if isinstance(section, DifferenceSection | MonteCarloSection):
-        settings["along"] = axis(section.along, "along")
+        along = axis(section.along, "along")
         if not all_fits:
             raise Refusal(path, 'this compares estimates; set "solution.method: fit"')
-    if isinstance(section, DifferenceSection):
-        for key in ("case", "minus"):
-            settings[key] = catalog.coordinate(
-                settings["along"], getattr(section, key), (*path, key)
-            )
-    if isinstance(section, MonteCarloSection):
-        settings["confidence"] = section.confidence
-    if isinstance(section, RecommendationSection):
-        settings["choices"] = [axis(typed, "choices") for typed in section.choices]
-        sigmas = [f"{mapping}/sigma_{one.removeprefix('sigma_')}" for one in section.quantities]
-        found = [catalog.quantity(one, (*path, "quantities"))[0]["variable"] for one in sigmas]
-        settings["quantities"] = [variable.removeprefix("sigma_") for variable in found]
-        settings["among"] = catalog.where(section.among, (*path, "among"))
-        settings["compare"] = catalog.where(section.compare, (*path, "compare"))
-        if settings["compare"] and settings["compare"].keys() != set(settings["choices"]):
-            raise Refusal((*path, "compare"), "give one value for each of the choices")
-    return settings
+        if isinstance(section, MonteCarloSection):
+            return MonteCarloSpec(name, mapping, along, section.confidence)
+        case = catalog.coordinate(along, section.case, (*path, "case"))
+        minus = catalog.coordinate(along, section.minus, (*path, "minus"))
+        return DifferenceSpec(name, mapping, along, case, minus)
+    assert isinstance(section, RecommendationSection)
+    choices = tuple(axis(typed, "choices") for typed in section.choices)
+    sigmas = [f"{mapping}/sigma_{one.removeprefix('sigma_')}" for one in section.quantities]
+    found = [catalog.quantity(one, (*path, "quantities"))[0].variable for one in sigmas]
+    among = catalog.where(section.among, (*path, "among"))
+    compare = catalog.where(section.compare, (*path, "compare"))
+    if compare and compare.keys() != set(choices):
+        raise Refusal((*path, "compare"), "give one value for each of the choices")
+    quantities = tuple(variable.removeprefix("sigma_") for variable in found)
+    return RecommendationSpec(name, mapping, choices, quantities, among, compare)

@@ -1,15 +1,14 @@
-"""The settings of one case of the solution stage."""
+"""One case of the solution stage."""
 
-from typing import Any
-
-from odpipe.formats.plain import Settings
+from odpipe.specs.solution import Iteration, SolutionCase, Weighting
 from odpipe.study.document import Refusal
-from odpipe.study.resolve.parameters import World
+from odpipe.study.resolve.tracking import in_units_of
+from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import named
 from odpipe.study.sections.solution import SolutionSection, WeightsSection
 
 
-def resolve_solution(section: SolutionSection, world: World) -> Settings:
+def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
     sets = world.tracking.sets
     given = {
         named(name, sets, "tracking set", ("solution", "weights", name)): (name, entry)
@@ -19,7 +18,7 @@ def resolve_solution(section: SolutionSection, world: World) -> Settings:
     for name, tracking_set in sets.items():
         typed, entry = given.get(name) or (name, WeightsSection())
         sigmas = {
-            key: tracking_set.in_own_units(amount, ("solution", "weights", typed, key))
+            key: in_units_of(tracking_set.links, amount, ("solution", "weights", typed, key))
             for key in ("sigma", "elevation_sigma")
             if (amount := getattr(entry, key)) is not None
         }
@@ -30,35 +29,20 @@ def resolve_solution(section: SolutionSection, world: World) -> Settings:
             section.elevation_cutoff if entry.elevation_cutoff is None else entry.elevation_cutoff
         )
         if entry.use:
-            weights[name] = {
-                "sigma": sigmas.get("sigma"),
-                "elevation_sigma": low,
-                "exponent": entry.exponent if low else 0.0,
-                "elevation_cutoff": cutoff,
-            }
-    if section.ionosphere_correction and "ionosphere" not in world.features:
+            weights[name] = Weighting(
+                sigmas.get("sigma"), low, entry.exponent if low else 0.0, cutoff
+            )
+    if section.ionosphere_correction and not world.ionosphere:
         raise Refusal(
             ("solution", "ionosphere_correction"), 'it needs "truth.ionosphere"; add that'
         )
     if section.editing and section.method != "fit":
         raise Refusal(("solution", "editing"), 'editing needs residuals; add "method: fit"')
-    settings: dict[str, Any] = {
-        "weights": weights,
-        "sun_angle_cutoff": section.sun_angle_cutoff,
-        "data_span": section.data_span,
-        "ionosphere_correction": section.ionosphere_correction,
-    }
-    if section.method == "fit":
-        settings["fit"] = {
-            "tolerance": section.convergence,
-            "max_iterations": section.max_iterations,
-            "editing": section.editing,
-        }
-    return settings
-
-
-def optimally_weighted(settings: Settings) -> Settings:
-    """The same data, each weighted by its true noise."""
-    plain = {"sigma": None, "elevation_sigma": 0.0, "exponent": 0.0}
-    weights = {name: {**entry, **plain} for name, entry in settings["weights"].items()}
-    return {key: value for key, value in settings.items() if key != "fit"} | {"weights": weights}
+    fit = Iteration(section.convergence, section.max_iterations, section.editing)
+    return SolutionCase(
+        weights,
+        section.sun_angle_cutoff,
+        section.data_span,
+        section.ionosphere_correction,
+        fit if section.method == "fit" else None,
+    )

@@ -1,10 +1,13 @@
 """`analytic`."""
 
 import math
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from dataclasses import fields
+from typing import Annotated, Any, Literal, Self, TypeAlias, cast
 
 from pydantic import Field, PlainValidator, Tag, model_validator
 
+from odpipe.analytic import MODELS
+from odpipe.analytic.base import Model
 from odpipe.analytic.link_loss import Falloff
 from odpipe.astro.dsn import ANTENNAS, station_key
 from odpipe.errors import InputError, suggest
@@ -80,9 +83,14 @@ class AnalyticSection(Section):
     model: Word
     """Which closed-form model this is."""
 
-    def settings(self) -> dict[str, Any]:
-        """The model's name and its arguments, as plain values."""
-        return dict(self)
+    def built(self) -> Model:
+        return self._with()
+
+    def _with(self, **worked_out: object) -> Model:
+        """The model, whose other arguments are the keys of the same names."""
+        kind: Any = MODELS[self.model]
+        given = dict(self) | worked_out
+        return cast(Model, kind(**{one.name: given[one.name] for one in fields(kind)}))
 
 
 class SinglePassSection(AnalyticSection):
@@ -146,16 +154,16 @@ class SixCoefficientSection(AnalyticSection):
         self.state.start(covered(self.epoch.resolve({}, ("epoch",)), 0.0, ("epoch",)))
         return self
 
-    def settings(self) -> dict[str, Any]:
+    def built(self) -> Model:
         start, station = self.state.start(self.epoch.resolve({}, ())), _position(self.station)
         lever = math.hypot(*station[:2]) if self.longitude_sigma.unit == "km" else 1.0
-        return dict(self) | {
-            "epoch": start.epoch,
-            "center": start.center,
-            "state": start.state.tolist(),
-            "station": station,
-            "longitude_sigma": self.longitude_sigma.value / lever,
-        }
+        return self._with(
+            epoch=start.epoch,
+            center=start.center,
+            state=start.state.tolist(),
+            station=station,
+            longitude_sigma=self.longitude_sigma.value / lever,
+        )
 
 
 class FalloffSection(Section):
@@ -229,12 +237,12 @@ class LinkLossModelSection(AnalyticSection):
             "velocity_falloff": self.velocity_falloff.over(3.33e-2, 0.343),
         }
 
-    def settings(self) -> dict[str, Any]:
-        return dict(self) | {
-            **{key: vars(falloff) for key, falloff in self._falloffs().items()},
-            "altitude": self.perigee_altitude if self.altitude is None else self.altitude,
-            "stations": list(map(_position, self.stations)),
-        }
+    def built(self) -> Model:
+        return self._with(
+            **self._falloffs(),
+            altitude=self.perigee_altitude if self.altitude is None else self.altitude,
+            stations=list(map(_position, self.stations)),
+        )
 
 
 AnyAnalytic: Any = one_of_sections(

@@ -21,7 +21,8 @@ from pydantic import (
     model_validator,
 )
 
-from odpipe.astro.ephemeris import body_named, require_covered
+from odpipe.astro.bodies import Body, body_named
+from odpipe.astro.ephemeris import require_covered
 from odpipe.astro.time import Epoch
 from odpipe.errors import InputError, suggest
 from odpipe.formats.dates import parse_date
@@ -267,7 +268,9 @@ Count: TypeAlias = Annotated[int, Field(gt=0, le=10**9)]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**63)]
 Measure: TypeAlias = Annotated[units.Measure, _plain(units.parse, _described("quantity", "number"))]
 Date: TypeAlias = Annotated[Moment, _plain(_moment, _described("date"))]
-Body: TypeAlias = Annotated[str, _plain(lambda text: body_named(_text(text)), _described("body"))]
+NamedBody: TypeAlias = Annotated[
+    Body, _plain(lambda text: body_named(_text(text)), _described("body"))
+]
 Name: TypeAlias = Annotated[str, _plain(_name)]
 Word: TypeAlias = Annotated[str, _plain(lambda text: normal(_text(text)))]
 Located: TypeAlias = Annotated[Text, _plain(_text, str | float)]

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from odpipe.estimation.frames import ELLIPSES
 from odpipe.study.document import Refusal, normal
 from odpipe.study.sections.base import OneOrMore, Section, one_of
 from odpipe.study.sections.expect import Reduction
@@ -15,7 +16,7 @@ _UNUSED = {
     "budget": ("x", "y"),
     "ellipse": ("x", "y", "reduce", "log"),
 }
-_MAJOR_AXES = ("sigma_b_major", "sigma_sky_position", "sigma_sky_velocity")
+_MAJOR_AXES = sorted(ELLIPSES)
 
 
 class CurveSection(Section):

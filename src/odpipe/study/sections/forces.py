@@ -1,17 +1,35 @@
 """`trajectory.forces`."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from odpipe.astro.ephemeris import BODIES, MASSES
+from odpipe.astro.bodies import (
+    BODIES,
+    EARTH,
+    EARTH_MOON_BARYCENTER,
+    MASSES,
+    MOON,
+    SUN,
+    Body,
+    neighbours_of,
+)
 from odpipe.astro.time import Epoch
+from odpipe.dynamics.forces import FORCES
+from odpipe.dynamics.forces.acceleration import Acceleration
+from odpipe.dynamics.forces.base import Force
+from odpipe.dynamics.forces.drag import Drag
+from odpipe.dynamics.forces.harmonics import Harmonics
+from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
+from odpipe.dynamics.forces.radiation_pressure import RadiationPressure
+from odpipe.dynamics.forces.relativity import Relativity
 from odpipe.errors import InputError
 from odpipe.formats.icgem import BUILT_IN, read_icgem
 from odpipe.study.document import Refusal, Text
 from odpipe.study.inputs import InputFile, Inputs
-from odpipe.study.sections.base import Body, Fraction, OneOrMore, Section, measured
+from odpipe.study.sections.base import Fraction, NamedBody, OneOrMore, Section, measured
 
 Area: TypeAlias = Annotated[float, measured("km^2", positive=True)]
 Mass: TypeAlias = Annotated[float, measured("kg", positive=True)]
@@ -46,7 +64,7 @@ class GravitySection(Section):
     order: Annotated[int, Field(ge=0)] | None = None
     """The highest order used, by default the degree. Degree 2 with order 0 is J2 alone."""
 
-    def settings(self, epoch: Epoch | None) -> dict[str, Any]:
+    def built(self, body: Body, epoch: Epoch | None) -> Harmonics:
         order = self.degree if self.order is None else self.order
         if order > self.degree:
             raise Refusal(("gravity", "order"), f"it cannot exceed the degree, {self.degree}")
@@ -58,15 +76,12 @@ class GravitySection(Section):
         if field.degree < self.degree:
             raise Refusal(("gravity", "degree"), f"{field.name} ends at {field.degree}; lower this")
         mass = float(coefficients[0, 0, 0]) or 1.0  # some files leave out degree 0
-        earth = BODIES["earth"]
-        if max(abs(mass * field.gm / earth.gm - 1), abs(field.radius / earth.radius - 1)) > 0.01:
+        if max(abs(mass * field.gm / body.gm - 1), abs(field.radius / body.radius - 1)) > 0.01:
             raise Refusal(
                 ("gravity", "field"),
-                f"the GM or the radius in {field.name} is not the Earth's, in m^3/s^2 and m",
+                f"the GM or the radius in {field.name} is not the {body.title}'s, in m^3/s^2 and m",
             )
-        cosines, sines = (coefficients / mass).tolist()
-        gravity = {"degree": self.degree, "radius": field.radius, "cosines": cosines}
-        return {"gm": mass * field.gm, "gravity": gravity | {"sines": sines}}
+        return Harmonics(mass * field.gm, field.radius, *(coefficients / mass))
 
 
 class RadiationPressureSection(Section):
@@ -96,9 +111,9 @@ class DragSection(Section):
 class ForcesSection(Section):
     """What moves the spacecraft."""
 
-    central_body: Body | None = None
+    central_body: NamedBody | None = None
     """By default the state's centre, if within its sphere of influence, or else the Sun."""
-    third_bodies: OneOrMore[Body] | None = None
+    third_bodies: OneOrMore[NamedBody] | None = None
     """By default the Sun, the planets and the Moon; about the Earth, the Sun and the Moon."""
     gravity: GravitySection | None = None
     """By default the central body is a point mass."""
@@ -111,41 +126,43 @@ class ForcesSection(Section):
     radial_acceleration: Annotated[float, measured("km/s^2")] = 0.0
     """A steady push away from the Earth."""
 
-    def settings(
-        self, central_body: str, own_body: str = "", epoch: Epoch | None = None
-    ) -> dict[str, Any]:
-        """Plain values for `stages.forces`. A spacecraft that stands for a body has its mass."""
-        if central_body not in MASSES:
-            raise Refusal(("central_body",), f"it must be one of {', '.join(MASSES)}")
-        own = {"earth", "moon"} if own_body == "earth_moon_barycenter" else {own_body}
-        third = self.third_bodies
-        if third is None:
-            near_earth = central_body in ("earth", "moon")
-            usual = ("sun", "earth", "moon") if near_earth else MASSES
-            third = [body for body in usual if body not in (central_body, "pluto")]
-        for body in third:
-            twice = body == "earth_moon_barycenter" and {"earth", "moon"} & {central_body, *third}
-            if body == central_body or third.count(body) > 1 or twice or not BODIES[body].gm:
-                raise Refusal(
-                    ("third_bodies",), f"{body} is counted twice or has no mass; remove it"
-                )
-        settings: dict[str, Any] = {
-            "gm": BODIES[central_body].gm + (BODIES[own_body].gm if own_body else 0.0),
-            "third_bodies": sorted(set(third) - own - {own_body}),
-            "relativity": self.relativity and central_body == "sun",
-            "radial_acceleration": self.radial_acceleration,
-        }
-        for key in ("gravity", "drag"):
-            if getattr(self, key) and central_body != "earth":
+    def built(
+        self, center: Body, own_body: Body | None = None, epoch: Epoch | None = None
+    ) -> tuple[Force, ...]:
+        """A spacecraft that stands for a body has its mass."""
+        if center not in MASSES:
+            choices = ", ".join(body.name for body in MASSES)
+            raise Refusal(("central_body",), f"it must be one of {choices}")
+        forces: list[Force] = list(map(ThirdBody, self._third_bodies(center, own_body)))
+        for key, possible in (("gravity", center.orientation), ("drag", center.has_atmosphere)):
+            if getattr(self, key) and not possible:
                 raise Refusal((key,), "this is a model of the Earth; it needs central_body: earth")
+        gm = center.gm + (own_body.gm if own_body else 0.0)
         if self.gravity:
-            own_gm = settings["gm"] - BODIES["earth"].gm
-            settings |= self.gravity.settings(epoch)
-            settings["gm"] += own_gm
+            field = self.gravity.built(center, epoch)
+            gm = field.gm + (gm - center.gm)
+            forces.append(replace(field, gm=gm))
+        if self.relativity and center == SUN:
+            forces.append(Relativity(gm))
         if air := self.drag:
-            area_per_mass = air.coefficient * air.area / air.mass
-            settings["drag"] = {"area_per_mass": area_per_mass, "exponent": air.exponent}
+            forces.append(Drag(air.coefficient * air.area / air.mass, air.exponent))
         if light := self.radiation_pressure:
             pressure = _SOLAR_PRESSURE_AT_1_AU * light.reflectivity
-            settings["radiation_pressure"] = pressure * light.area / light.mass
-        return settings
+            forces.append(RadiationPressure(pressure * light.area / light.mass))
+        forces += [Acceleration(self.radial_acceleration), CentralBody(center, gm)]
+        return tuple(sorted(forces, key=lambda force: FORCES.index(type(force))))
+
+    def _third_bodies(self, center: Body, own_body: Body | None) -> list[Body]:
+        third, pair = self.third_bodies, {EARTH, MOON}
+        if third is None:
+            third = [
+                body for body in neighbours_of(center) if body not in (center, BODIES["pluto"])
+            ]
+        for body in third:
+            twice = body == EARTH_MOON_BARYCENTER and pair & {center, *third}
+            if body == center or third.count(body) > 1 or twice or not body.gm:
+                raise Refusal(
+                    ("third_bodies",), f"{body.name} is counted twice or has no mass; remove it"
+                )
+        own = pair if own_body == EARTH_MOON_BARYCENTER else set()
+        return sorted(body for body in third if body not in own and body != own_body)

@@ -8,6 +8,10 @@ from pydantic import Field, model_validator
 
 from odpipe.errors import InputError
 from odpipe.measurements.ionosphere import installed
+from odpipe.measurements.ionosphere.installed import InstalledIonosphere
+from odpipe.measurements.ionosphere.iri import Pyiri
+from odpipe.measurements.ionosphere.profiles import ExponentialProfile, TabulatedProfile
+from odpipe.measurements.ionosphere.rays import Ionosphere
 from odpipe.study.document import Refusal
 from odpipe.study.sections.base import (
     Fraction,
@@ -31,8 +35,7 @@ class IonosphereSection(Section):
     """A factor on the whole of it."""
 
     @abstractmethod
-    def options(self) -> dict[str, Any]:
-        """The arguments of the model's function."""
+    def built(self) -> Ionosphere: ...
 
 
 class PyiriSection(IonosphereSection):
@@ -41,8 +44,8 @@ class PyiriSection(IonosphereSection):
     solar_flux: Annotated[float, measured("1", "60", "300")]
     """The 12-month mean of F10.7, as a plain number of solar flux units."""
 
-    def options(self) -> dict[str, Any]:
-        return {"solar_flux": self.solar_flux}
+    def built(self) -> Ionosphere:
+        return Pyiri(self.solar_flux, scale=self.scale)
 
 
 class ExponentialSection(IonosphereSection):
@@ -61,9 +64,9 @@ class ExponentialSection(IonosphereSection):
             raise Refusal(("scale_height",), "the density below would overflow; use a table")
         return self
 
-    def options(self) -> dict[str, Any]:
+    def built(self) -> Ionosphere:
         density = self.density * _CUBIC_METRE
-        return {"density": density, "height": self.height, "scale_height": self.scale_height}
+        return ExponentialProfile(density, self.height, self.scale_height, scale=self.scale)
 
 
 class TableSection(IonosphereSection):
@@ -82,9 +85,9 @@ class TableSection(IonosphereSection):
             raise Refusal(("densities",), f"give one for each of the {len(self.heights)} heights")
         return self
 
-    def options(self) -> dict[str, Any]:
+    def built(self) -> Ionosphere:
         densities = [density * _CUBIC_METRE for density in self.densities]
-        return {"heights": self.heights, "densities": densities}
+        return TabulatedProfile(self.heights, densities, scale=self.scale)
 
 
 class InstalledSection(IonosphereSection):
@@ -103,13 +106,10 @@ class InstalledSection(IonosphereSection):
             raise Refusal(("name",), str(error)) from None
         return self
 
-    def options(self) -> dict[str, Any]:
+    def built(self) -> Ionosphere:
         arguments = {key: measure.value for key, measure in self.arguments.items()}
-        return {
-            "name": self.name,
-            "provider": installed.provider(self.name),
-            "arguments": arguments,
-        }
+        provider = installed.provider(self.name)
+        return InstalledIonosphere(self.name, provider, arguments, scale=self.scale)
 
 
 SECTIONS: dict[str, type[Section]] = {

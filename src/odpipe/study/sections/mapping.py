@@ -4,16 +4,26 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import Field, Tag, model_validator
 
+from odpipe.astro.bodies import EARTH, Body
 from odpipe.astro.constants import DAY
 from odpipe.astro.elements import POLES
+from odpipe.estimation.frames import FRAMES
+from odpipe.estimation.frames.b_plane import BPlane
+from odpipe.estimation.frames.base import Frame
+from odpipe.estimation.frames.cartesian import Icrf, PlaneOfSky, Rtn
+from odpipe.estimation.frames.elements import Keplerian, Spherical
+from odpipe.estimation.frames.equator_crossing import EquatorCrossing
+from odpipe.estimation.frames.link_loss import LinkLoss
+from odpipe.estimation.frames.parameters import EstimatedParameters
+from odpipe.specs.mapping import OMITTABLE
 from odpipe.study.document import Refusal
 from odpipe.study.sections.base import (
-    Body,
     Date,
     Frequency,
     Interval,
     Latitude,
     Length,
+    NamedBody,
     Offset,
     OneOrMore,
     Section,
@@ -24,8 +34,6 @@ from odpipe.study.sections.base import (
     one_of_sections,
 )
 from odpipe.study.sections.stations import Network
-
-KEPT = ("budget", "covariance", "formal", "shift")
 
 
 class TimeRangeSection(Section):
@@ -56,7 +64,7 @@ Times: TypeAlias = Annotated[
 class MappingSection(Section):
     """A named output: errors at some times, in a frame."""
 
-    frames: ClassVar[tuple[str, ...]] = ("plane_of_sky", "parameters")
+    frames: ClassVar[tuple[type[Frame], ...]] = (PlaneOfSky, EstimatedParameters)
 
     frame: Word
     """What the errors are expressed in."""
@@ -66,60 +74,68 @@ class MappingSection(Section):
     """Added to every time, which makes a prediction's length a number to sweep."""
     noise: Annotated[str, one_of("actual", "assumed")] = "actual"
     """`assumed` takes the weights for the data's noise, as the textbook covariance does."""
-    omit: OneOrMore[Annotated[str, one_of(*KEPT)]] = Field(default_factory=list)
+    omit: OneOrMore[Annotated[str, one_of(*OMITTABLE)]] = Field(default_factory=list)
     """Results to leave out, so that a large sweep stays small."""
 
-    def options(self, central_body: str, network: Network) -> dict[str, Any]:
-        """The arguments of the frame's function. `stations` names those that it needs."""
-        return {}
+    def built(self, central_body: Body, network: Network) -> Frame:
+        return FRAMES[self.frame]()
+
+    @property
+    def encounter_search(self) -> float | None:
+        return None
 
 
 class CenteredSection(MappingSection):
     """Errors of the state about a centre."""
 
-    frames: ClassVar[tuple[str, ...]] = ("icrf", "rtn", "spherical", "keplerian")
+    frames = (Icrf, Rtn, Spherical, Keplerian)
 
-    center: Body | None = None
+    center: NamedBody | None = None
     """By default the central body, or the Earth for spherical coordinates."""
 
-    def options(self, central_body: str, network: Network) -> dict[str, Any]:
-        return {"center": self.center or ("earth" if self.frame == "spherical" else central_body)}
+    def built(self, central_body: Body, network: Network) -> Frame:
+        kind = next(kind for kind in self.frames if kind.name == self.frame)
+        return kind(self.center or (EARTH if kind is Spherical else central_body))
 
 
 class BPlaneSection(MappingSection):
     """Errors in the B-plane of a body, by default at closest approach."""
 
-    frames: ClassVar[tuple[str, ...]] = ("b_plane",)
+    frames = (BPlane,)
 
-    body: Body
+    body: NamedBody
     """The target. It is massless unless it is among the forces."""
     pole: Annotated[str, one_of(*POLES)] = "ecliptic"
     """T is S cross this pole."""
     search: Interval | None = None
     """How long after the epoch to look for the encounter: 1000 d about the Sun, else 30 d."""
 
-    def options(self, central_body: str, network: Network) -> dict[str, Any]:
-        return {"body": self.body, "pole": self.pole}
+    def built(self, central_body: Body, network: Network) -> Frame:
+        return BPlane(self.body, self.pole)
+
+    @property
+    def encounter_search(self) -> float | None:
+        return self.search
 
 
 class EquatorCrossingSection(MappingSection):
     """Errors of an Earth orbiter's first northward crossing of the equator after each time."""
 
-    frames: ClassVar[tuple[str, ...]] = ("equator_crossing",)
+    frames = (EquatorCrossing,)
 
     search: Interval = DAY
     """How long after each time to look for it; by default a day."""
 
-    def options(self, central_body: str, network: Network) -> dict[str, Any]:
-        if central_body != "earth":
+    def built(self, central_body: Body, network: Network) -> Frame:
+        if central_body != EARTH:
             raise Refusal(("frame",), "this frame is for orbits about the Earth; choose another")
-        return {"search": self.search}
+        return EquatorCrossing(self.search)
 
 
 class LinkLossSection(MappingSection):
     """The error of the predicted downlink frequency of an Earth orbiter, and the tracking lost."""
 
-    frames: ClassVar[tuple[str, ...]] = ("link_loss",)
+    frames = (LinkLoss,)
 
     stations: Annotated[OneOrMore[str], Field(min_length=1)]
     """The one that sees the spacecraft highest tracks."""
@@ -136,14 +152,20 @@ class LinkLossSection(MappingSection):
     allowed_loss: Annotated[float, measured("1", "0%", "100%")] = 0.01
     """The fraction of the tracking that `update_interval` may lose."""
 
-    def options(self, central_body: str, network: Network) -> dict[str, Any]:
-        own = LinkLossSection.model_fields.keys() - MappingSection.model_fields.keys()
-        names = [network.find(name, ("stations", k)).name for k, name in enumerate(self.stations)]
-        return {key: getattr(self, key) for key in own} | {"stations": names}
+    def built(self, central_body: Body, network: Network) -> Frame:
+        return LinkLoss(
+            [network.find(name, ("stations", k)) for k, name in enumerate(self.stations)],
+            self.elevation_cutoff,
+            self.frequency,
+            self.frequency_limit,
+            self.above_altitude,
+            self.two_way,
+            self.allowed_loss,
+        )
 
 
 SECTIONS = {
-    frame: section
+    frame.name: section
     for section in (
         MappingSection,
         CenteredSection,

@@ -1,9 +1,12 @@
 """The keys of a tracking set that say when it tracks."""
 
+from dataclasses import fields
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
 
+from odpipe.measurements.revolutions import Cycle, Revolutions
+from odpipe.measurements.schedules import Schedule
 from odpipe.study.document import find
 from odpipe.study.files import once
 from odpipe.study.inputs import InputFile
@@ -103,6 +106,13 @@ class RevolutionsSection(Section):
     low_elevation: Latitude = 0.0
     """The mask of the low passes."""
 
+    def built(self) -> Revolutions:
+        only, skip, low = (
+            Cycle(tuple(cycle.numbers), cycle.period) if cycle else None
+            for cycle in (self.only, self.skip, self.low)
+        )
+        return Revolutions(self.seed, self.phasing, only, skip, low, self.low_elevation)
+
 
 class ScheduleSection(Section):
     start: Date | None = None
@@ -131,3 +141,6 @@ class ScheduleSection(Section):
     """Keep so many samples of each pass, evenly spread."""
     points: Count | None = None
     """Keep only the first so many samples."""
+
+    def schedule(self) -> Schedule:
+        return Schedule(**{one.name: getattr(self, one.name) for one in fields(Schedule)})

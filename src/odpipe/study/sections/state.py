@@ -10,11 +10,13 @@ from pydantic import Tag, model_validator
 
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro import elements
+from odpipe.astro.bodies import BODIES, EARTH, Body
 from odpipe.astro.constants import EARTH_ROTATION_RATE
-from odpipe.astro.ephemeris import BODIES, body_state, primary_of
+from odpipe.astro.ephemeris import body_state
 from odpipe.astro.frames import FRAMES, state_to_icrf
 from odpipe.astro.mean_elements import EARTH_J2, osculating_from_brouwer
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError
 from odpipe.study.document import Refusal, find
 from odpipe.study.files import ephemeris_in
@@ -22,12 +24,12 @@ from odpipe.study.followed import first_usable_date, state_at
 from odpipe.study.sections.base import (
     Angle,
     AngularRate,
-    Body,
     Distance,
     File,
     Fraction,
     Latitude,
     Length,
+    NamedBody,
     Section,
     Speed,
     Vector,
@@ -45,11 +47,11 @@ class Start:
     """A state in ICRF axes, with whatever else its source knows."""
 
     epoch: Epoch
-    center: str
+    center: Body
     state: FloatArray
-    body: str = ""  # the body of DE440 that the spacecraft stands for
+    body: Body | None = None  # the body of DE440 that the spacecraft stands for
     covariance: FloatArray | None = None
-    manoeuvres: tuple[dict[str, Any], ...] = ()  # as `Orbit.settings` holds them
+    manoeuvres: tuple[Manoeuvre, ...] = ()
 
 
 def required(epoch: Epoch | None) -> Epoch:
@@ -59,7 +61,7 @@ def required(epoch: Epoch | None) -> Epoch:
 
 
 class _InFrame(Section):
-    center: Body
+    center: NamedBody
     """The body at the origin."""
     frame: Annotated[str, one_of(*FRAMES, j2000="icrf", eme2000="icrf", gcrf="icrf")] = "icrf"
     """The axes. Those of date are taken at the epoch."""
@@ -145,10 +147,10 @@ class KeplerianState(_InFrame):
             )
         if 1 + self.eccentricity * np.cos(self.true_anomaly or 0.0) <= 0:
             raise Refusal(("true_anomaly",), "it lies beyond the hyperbola's asymptote; reduce it")
-        if not BODIES[self.center].gm:
+        if not self.center.gm:
             raise Refusal(("center",), "elements need a centre with mass; use the Sun")
         if self.elements == "brouwer_mean" and (
-            self.center != "earth" or self.mean_anomaly is None or self.eccentricity > 1
+            self.center != EARTH or self.mean_anomaly is None or self.eccentricity > 1
         ):
             raise Refusal(("elements",), "they need an ellipse about the Earth, and mean_anomaly")
         return self
@@ -161,7 +163,7 @@ class KeplerianState(_InFrame):
         anomaly = self.true_anomaly
         if anomaly is None:
             anomaly = elements.true_from_mean_anomaly(given[5], given[1])
-        return elements.from_keplerian(BODIES[self.center].gm, *given[:5], anomaly)
+        return elements.from_keplerian(self.center.gm, *given[:5], anomaly)
 
 
 class GeostationaryState(Section):
@@ -171,18 +173,18 @@ class GeostationaryState(Section):
     """East of Greenwich."""
 
     def start(self, epoch: Epoch | None) -> Start:
-        earth, longitude = BODIES["earth"], self.geostationary_longitude
+        earth, longitude = EARTH, self.geostationary_longitude
         radius = np.cbrt(earth.gm / EARTH_ROTATION_RATE**2)
         radius *= 1 + EARTH_J2 / 2 * (earth.radius / radius) ** 2
         fixed = radius * np.array([np.cos(longitude), np.sin(longitude), 0, 0, 0, 0])
         timeline = Timeline(required(epoch), "TT")
-        return Start(timeline.epoch, "earth", state_to_icrf("itrf", timeline, _NOW)[0] @ fixed)
+        return Start(timeline.epoch, earth, state_to_icrf("itrf", timeline, _NOW)[0] @ fixed)
 
 
 class BodyState(Section):
     """The state of a body of DE440, which then also pulls on what it orbits."""
 
-    body: Body
+    body: NamedBody
     """Such as `mars barycenter`."""
 
     def start(self, epoch: Epoch | None) -> Start:
@@ -206,20 +208,19 @@ class FileState(Section):
         return Start(epoch, center, state, body, ephemeris.covariance, ephemeris.manoeuvres)
 
 
-def _body_at(epoch: Epoch, center: str, state: FloatArray) -> str:
+def _body_at(epoch: Epoch, center: Body, state: FloatArray) -> Body | None:
     """The body of DE440 whose own path a file gives, if any: it must not pull on itself."""
     timeline = Timeline(epoch, "TDB")
-    for body in sorted(BODIES.keys() - {center, "sun", "solar_system_barycenter"}):
+    for body in sorted(body for body in BODIES.values() if body.primary and body != center):
         apart = state - body_state(body, center, timeline, _NOW)[0]
-        if norm(apart[:3]) < max(0.1 * BODIES[body].radius, 100.0):
+        if norm(apart[:3]) < max(0.1 * body.radius, 100.0):
             return body
-    return ""
+    return None
 
 
-def start_of_body(body: str, epoch: Epoch) -> Start:
-    if body in ("sun", "solar_system_barycenter"):
+def start_of_body(body: Body, epoch: Epoch) -> Start:
+    if (center := body.primary) is None:
         raise InputError("choose a body that orbits another")
-    center = primary_of(body)
     return Start(epoch, center, body_state(body, center, Timeline(epoch, "TDB"), _NOW)[0], body)
 
 

@@ -132,11 +132,3 @@ class Network:
             remedy = suggest(name, self.names)
             raise Refusal(path, f'there is no station "{name}" (add it under "stations"); {remedy}')
         return station
-
-    def settings(self, name: str) -> dict[str, Any]:
-        station = self._stations[station_key(name)]
-        return {
-            "position": station.position.tolist(),
-            "velocity": station.velocity.tolist(),
-            "epoch": station.epoch,
-        }

@@ -1,14 +1,17 @@
 """`tracking`."""
 
 import math
-from typing import Annotated, Any, Self, TypeAlias
+from dataclasses import fields
+from typing import Annotated, Any, Self, TypeAlias, cast
 
 from pydantic import Field, PlainValidator, model_validator
 
 from odpipe.errors import InputError
+from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
+from odpipe.measurements.observables.delta_dor import QuasarPlace
 from odpipe.study import units
-from odpipe.study.document import Refusal, normal
+from odpipe.study.document import KeyPath, Refusal, normal
 from odpipe.study.sections.base import (
     Angle,
     Duration,
@@ -25,12 +28,6 @@ from odpipe.study.sections.schedule import ScheduleSection
 
 # Uplink and downlink frequencies in the deep-space allocations, in Hz.
 BANDS = {"s": (2.115e9, 2.295e9), "x": (7.15e9, 8.4e9), "ka": (34.3e9, 32.0e9)}
-# The keys that have no meaning for each type.
-MISFITS = {
-    "doppler": ("quasar",),
-    "range": ("quasar", "count_time", "solar_scintillation"),
-    "delta_dor": ("count_time", "solar_scintillation", "link", "transmitter", "relays"),
-}
 
 
 def _carrier(direction: int) -> PlainValidator:
@@ -44,6 +41,7 @@ def _carrier(direction: int) -> PlainValidator:
     return PlainValidator(check, json_schema_input_type=str)
 
 
+_Kind: TypeAlias = type[Observable]  # within the section, `type` is a key
 Uplink: TypeAlias = Annotated[float, _carrier(0)]
 Downlink: TypeAlias = Annotated[float, _carrier(1)]
 
@@ -66,6 +64,11 @@ class QuasarSection(Section):
         if fixed and (len(fixed) == 1 or self.given("separation", "position_angle")):
             raise Refusal((), "give right_ascension and declination, or else a separation")
         return self
+
+    def built(self) -> QuasarPlace:
+        return QuasarPlace(
+            self.separation, self.position_angle, self.right_ascension, self.declination
+        )
 
 
 class TrackingSection(ScheduleSection):
@@ -113,3 +116,19 @@ class TrackingSection(ScheduleSection):
     def frequencies(self) -> tuple[float, float]:
         up, down = BANDS[self.band]
         return self.uplink or up, self.downlink or down
+
+    def observable(self, kind: _Kind, **known: Any) -> Observable:
+        """Its fields take the keys of the same names, unless they are `known` otherwise."""
+        count = (
+            (self.interval if self.light_time else 0.0)
+            if self.count_time is None
+            else self.count_time
+        )
+        values = {**dict(self), "count_time": count, "quasar": self.quasar.built(), **known}
+        return kind(**{one.name: values[one.name] for one in fields(cast(Any, kind))})
+
+    def require_fitting(self, kind: _Kind, path: KeyPath) -> None:
+        """Refuse a key that only other observables have."""
+        particular = dict.fromkeys(key for other in OBSERVABLES.values() for key in other.keys)
+        if stray := self.given(*(key for key in particular if key not in kind.keys)):
+            raise Refusal((*path, stray[0]), f"this has no meaning for {kind.name}; remove it")

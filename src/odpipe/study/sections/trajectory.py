@@ -8,10 +8,10 @@ from pydantic import BeforeValidator, Field, Tag, model_validator
 from odpipe.dynamics.manoeuvres import COMPONENTS
 from odpipe.study.document import Text
 from odpipe.study.sections.base import (
-    Body,
     Date,
     Length,
     Name,
+    NamedBody,
     Section,
     Speed,
     Vector,
@@ -32,7 +32,7 @@ def _as_table(tree: Any) -> Any:
 
 
 Followable: TypeAlias = Annotated[
-    Annotated[Body, Tag("<body>")]
+    Annotated[NamedBody, Tag("<body>")]
     | Annotated[FileState, BeforeValidator(_as_table), Tag("<file>")],
     form(lambda tree: "body" if _is_body(tree) else "file"),
 ]
@@ -52,11 +52,11 @@ class ManoeuvreSection(Section):
 class TransferSection(Section):
     """A transfer of under one turn about the Sun, targeted in the full force model."""
 
-    origin: Body = Field(alias="from")
+    origin: NamedBody = Field(alias="from")
     """The body that it leaves."""
     departure: Date
     """When. Other dates may count from `departure`."""
-    to: Body
+    to: NamedBody
     """The body that it reaches."""
     arrival: Date
     """When, by the linearised time of flight. Other dates may count from `arrival`."""

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from odpipe.study.sections.base import Section, Seed
 from odpipe.study.sections.ionosphere import AnyIonosphere
-from odpipe.study.sections.parameters import AmountsField
+from odpipe.study.sections.parameters import MeasuresField
 
 
 class TruthSection(Section):
@@ -16,7 +16,7 @@ class TruthSection(Section):
     """Of the noise, and of the draws."""
     noise: bool = True
     """False gives perfect data."""
-    offsets: dict[str, AmountsField] = Field(default_factory=dict)
+    offsets: dict[str, MeasuresField] = Field(default_factory=dict)
     """True minus nominal, by parameter. The state's is `{position: [...], velocity: [...]}`."""
     draw: bool = False
     """Also draw each estimated and considered parameter from its sigma."""
@@ -26,9 +26,3 @@ class TruthSection(Section):
     """Changes to `relays`."""
     ionosphere: AnyIonosphere | None = None
     """An electron density, which is integrated along each leg. None by default."""
-
-    def media(self) -> dict[str, Any]:
-        """The models of what signals cross, as the simulation stage gets them."""
-        if not (own := self.ionosphere):
-            return {}
-        return {"ionosphere": {"model": own.model, "scale": own.scale, "options": own.options()}}

@@ -1,0 +1,17 @@
+"""The observables, one to a module, and their registry. `links.Observable` says what each states.
+
+Those of radio data are linear combinations of the lengths of signal paths. So a delay only has to
+say how it lengthens a path, and that gives its partial for any of them.
+"""
+
+from odpipe.measurements.links import Observable
+from odpipe.measurements.observables.delta_dor import DeltaDor
+from odpipe.measurements.observables.doppler import Doppler
+from odpipe.measurements.observables.range import Range
+
+_KINDS: tuple[type[Observable], ...] = (
+    Range,
+    Doppler,
+    DeltaDor,
+)
+OBSERVABLES = {kind.name: kind for kind in _KINDS}

@@ -1,0 +1,1 @@
+"""Which cases the store lacks, why, and the jobs that will compute them."""

@@ -1,0 +1,1 @@
+"""Handing the jobs to Snakemake, and watching over them."""

@@ -1,0 +1,72 @@
+"""Running one task: read its spec and its inputs, call its stage, and store the result."""
+
+from importlib import import_module
+
+import xarray as xr
+
+from odpipe.errors import RunError, Unsolvable
+from odpipe.formats import netcdf
+from odpipe.specs.tasks import (
+    AnalyticTask,
+    FloorTask,
+    MappingTask,
+    SimulationTask,
+    SolutionTask,
+    TaskSpec,
+    TrajectoryTask,
+)
+from odpipe.stages.analytic import stage as analytic
+from odpipe.stages.floor import stage as floor
+from odpipe.stages.mapping import stage as mapping
+from odpipe.stages.reading import Records
+from odpipe.stages.records import text, unsolved
+from odpipe.stages.simulation import stage as simulation
+from odpipe.stages.solution import stage as solution
+from odpipe.stages.trajectory import stage as trajectory
+from odpipe.store import Store
+
+
+class Worker:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._records = Records(lambda task: netcdf.read_dataset(store.verified(task)))
+
+    def run(self, name: str) -> None:
+        if name.startswith("publish/"):  # only this needs the libraries that draw
+            import_module("odpipe.results.publish").publish(self._store, name)
+        elif not self._store.is_sealed(name):  # an earlier attempt may have got this far
+            netcdf.write(self._compute(name), self._store.path(name, ".nc"))
+            self._store.seal(name)
+
+    def _compute(self, name: str) -> xr.Dataset:
+        task = self._store.read_spec(name, TaskSpec)
+        try:
+            result = _run(task, self._records)
+        except Unsolvable as failure:
+            alone = isinstance(task, TrajectoryTask | SimulationTask)
+            result = unsolved(str(failure) if alone else [str(failure)] * len(task.case_keys))
+        for dim, keys in (("case", task.case_keys), ("variant", task.variant_keys)):
+            if dim in result.dims:
+                result.coords[dim] = text(dim, keys, f"key of the {dim} in its spec")
+        return result.assign_attrs(stage=task.stage, spec=f"{name}.json")
+
+
+def _run(task: TaskSpec, records: Records) -> xr.Dataset:
+    upstream = task.upstream
+    match task:
+        case TrajectoryTask():
+            return trajectory.run(task.spec).to_dataset()
+        case SimulationTask():
+            path = records.trajectory(upstream.trajectory)
+            return simulation.run(task.spec, path, records.relays(upstream)).to_dataset()
+        case SolutionTask():
+            return solution.run(task.spec, task.cases, records.data(upstream)).to_dataset()
+        case MappingTask():
+            solved, reach = records.solutions(task.solutions), records.trajectory(upstream.reach)
+            return mapping.run(task.spec, task.variants, solved, reach).to_dataset()
+        case FloorTask():
+            data, reach = records.data(upstream), records.trajectory(upstream.reach)
+            return floor.run(task.spec, task.cases, task.variants, data, reach)
+        case AnalyticTask():
+            return analytic.run(task.cases)
+    raise RunError(f"no stage takes a {type(task).__name__}")

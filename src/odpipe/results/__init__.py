@@ -1,0 +1,1 @@
+"""From the store to what users keep: gathering, publishing, archives, comparisons and exports."""

@@ -1,0 +1,57 @@
+"""`odpipe export`: one case's trajectory as an OEM, and its tracking as a TDM."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from odpipe.errors import InputError, Unsolvable
+from odpipe.formats.atomic import write_text
+from odpipe.formats.ccsds_writer import Segment, message
+from odpipe.results.export.case import PublishedCase
+from odpipe.results.export.oem import trajectory_segments
+from odpipe.results.export.tdm import tracking_segments
+from odpipe.study import units
+
+
+def export(
+    results: Path,
+    where: Sequence[str],
+    oem: Path | None,
+    tdm: Path | None,
+    step: str | None,
+    computed: Path | None = None,
+) -> list[Path]:
+    """With neither path given, whatever the case has is written beside the results.
+
+    `computed` is where the same study has been run again, if its own store will not do.
+    """
+    case, seconds = PublishedCase(computed or results, where), _seconds(step)
+    folder = results if results.is_dir() else results.parent
+    for path in filter(None, (oem, tdm)):
+        if path.is_dir() or path.suffix.lower() in (".nc", ".yaml", ".yml") or oem == tdm:
+            raise InputError(f"{path}: this cannot be written over; give each file a new name")
+    if not oem and not tdm:
+        oem = folder / f"{case.name}.oem"
+        tdm = folder / f"{case.name}.tdm" if case.has_samples() else None
+    messages: dict[Path, tuple[str, list[Segment]]] = {}
+    try:
+        if oem:
+            messages[oem] = "OEM", trajectory_segments(case.name, case.stored(), seconds)
+        if tdm:
+            messages[tdm] = "TDM", tracking_segments(case.name, case.simulation())
+    except Unsolvable as failure:
+        raise InputError(f"{results}: this case cannot be exported: {failure}") from None
+    for path, (kind, segments) in messages.items():
+        try:
+            write_text(path, message(kind, segments, as_xml=path.suffix.lower() == ".xml"))
+        except OSError as error:
+            raise InputError(f"{path}: it cannot be written: {error.strerror}") from None
+    return list(messages)
+
+
+def _seconds(step: str | None) -> float | None:
+    try:
+        if step is not None and not units.parse(step).to("s") >= 1e-3:
+            raise InputError(f"{step} is impossible; it must be 1 ms or more")
+    except InputError as error:
+        raise InputError(f"--step: {error}") from None
+    return None if step is None else units.parse(step).value

@@ -1,0 +1,56 @@
+"""What goes into an exported TDM."""
+
+from odpipe.astro.constants import SPEED_OF_LIGHT
+from odpipe.astro.dsn import station_key
+from odpipe.errors import Unsolvable
+from odpipe.formats.ccsds_writer import Segment, plain_name
+from odpipe.formats.tdm import INSTANTANEOUS
+from odpipe.measurements.links import SPACECRAFT, Link
+from odpipe.stages.simulation.record import SimulationRecord
+from odpipe.study.sections.tracking import BANDS
+
+
+def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
+    """A segment for each link, with every sample that it took, whatever the solution then used."""
+    samples = simulation.rows.samples
+    taken = {station_key(one) for link in samples.links for one in link.route.names}
+    craft = "SPACECRAFT" if station_key(plain_name(name)) in taken else plain_name(name)
+    segments = []
+    for number, link in enumerate(samples.links):
+        if not (rows := samples.link == number).any():
+            continue
+        if not (keyword := link.observable.tdm_keyword):
+            raise Unsolvable(f"a TDM has no keyword for the {link.observable.words} of {link.set}")
+        dates = simulation.setup.timeline.iso(samples.times[rows], "UTC", 9)
+        values, comments = simulation.values[rows], [] if link.light_time else [INSTANTANEOUS]
+        metadata = {"TRACK_ID": link.set, "TIME_SYSTEM": "UTC"}
+        metadata |= {"START_TIME": dates[0], "STOP_TIME": dates[-1], **_path(link, craft)}
+        if keyword == "RANGE":
+            metadata["RANGE_UNITS"] = "km"
+        elif keyword == "DOR":
+            values = values / SPEED_OF_LIGHT
+        if count := link.observable.count_time:
+            metadata |= {"INTEGRATION_INTERVAL": repr(count), "INTEGRATION_REF": "MIDDLE"}
+        if not link.route.one_way:
+            comments.append("Values are half of those of the whole path.")
+        segments.append(Segment(metadata, comments, dates, values, keyword))
+    if not segments:
+        raise Unsolvable("it has no tracking")
+    return segments
+
+
+def _path(link: Link, craft: str) -> dict[str, str]:
+    route, names = link.route, link.route.names
+    metadata = {f"PARTICIPANT_{n}": name or craft for n, name in enumerate(names, start=1)}
+    path = ",".join(str(names.index(name) + 1) for name in route.path)
+    if route.second_receiver:
+        metadata |= {"MODE": "SINGLE_DIFF", "PATH_1": path, "PATH_2": f"1,{len(names)}"}
+    else:
+        metadata |= {"MODE": "SEQUENTIAL", "PATH": path}
+    place = route.path.index(SPACECRAFT)
+    for way, key in enumerate(("TRANSMIT_BAND", "RECEIVE_BAND")):
+        if (leg := place - 1 + way) >= 0:
+            for band, frequencies in BANDS.items():
+                if abs(link.frequencies[leg] / frequencies[way] - 1) < 0.1:
+                    metadata[key] = band.capitalize()
+    return metadata | {"TIMETAG_REF": "RECEIVE"}

@@ -1,0 +1,148 @@
+"""Publishing: a study's cases from the store, as `results.nc` and all that people read."""
+
+import json
+import os
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import xarray as xr
+
+from odpipe.errors import RunError
+from odpipe.formats import netcdf
+from odpipe.formats.atomic import replacing
+from odpipe.report.expectations import Check, judge
+from odpipe.report.write import write_report
+from odpipe.results.analyses import conclude
+from odpipe.results.gather import Grid, axis_coordinates, gather
+from odpipe.results.residuals import gather_residuals, samples_of
+from odpipe.results.stamp import STAMP_FILE, Stamp
+from odpipe.specs import codec
+from odpipe.specs.publishing import Placement, Publication
+from odpipe.specs.tasks import TaskSpec
+from odpipe.stages.simulation.record import SimulationRecord
+from odpipe.store import Store
+
+
+def publish(store: Store, task: str) -> None:
+    """Everything is made aside and then renamed into place, so a failure spoils nothing."""
+    spec = store.read_spec(task, Publication)
+    results, samples = _assemble(store, spec)
+    checks = judge(results)
+    draft = store.path(task, f".{os.urandom(4).hex()}.draft")
+    try:
+        netcdf.write(results, draft / "results.nc")
+        write_report(results, checks, spec.figures, samples, draft)
+        files = sorted(file for file in draft.rglob("*") if file.is_file())
+        sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
+        stamp = Stamp(task, sizes, _summary(checks), _warnings(results, checks))
+        if not store.wants(task):
+            raise RunError("a later run has taken the place of this one")
+        _install(draft, store.results / spec.name, stamp)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset | None]:
+    """The results, and the samples of the first case."""
+    axes = axis_coordinates(spec.axes)
+
+    def read(task: str) -> xr.Dataset:
+        return netcdf.read_dataset(store.verified(task))
+
+    def group(name: str, placed: Placement) -> xr.Dataset:
+        return gather(name, Grid(placed, axes), list(map(read, placed.tasks)), placed.time_scale)
+
+    @cache
+    def samples(task: str) -> xr.Dataset | None:
+        return samples_of(read(task))
+
+    groups = {name: group(name, placed) for name, placed in spec.groups}
+    assumed = [dataset.attrs.pop("assumptions", "") for dataset in groups.values()]
+    for analysis in spec.analyses:
+        name = analysis.mapping
+        mapping = groups[name]
+        if name in spec.floors:
+            floor = group(name, spec.floors[name])
+            mapping = mapping.assign(
+                {
+                    str(k).replace("sigma_", "floor_"): floor[k].variable
+                    for k in floor
+                    if k != "status"
+                }
+            )
+        groups[analysis.name] = conclude(analysis, mapping)
+
+    first = None
+    if solutions := spec.solutions:
+        grid = Grid(solutions, axes)
+        sources = [store.read_outline(one, TaskSpec).upstream.simulation for one in solutions.tasks]
+        first = samples(sources[grid.task[0]])
+        for source in dict.fromkeys(sources):
+            assumed += SimulationRecord.assumptions_in(
+                netcdf.read_attributes(store.verified(source))
+            )
+        if spec.has_residuals:
+            tables = list(map(samples, sources))
+            by_set = gather_residuals(grid, list(map(read, solutions.tasks)), tables)
+            groups |= {f"residuals/{name}": dataset for name, dataset in by_set.items()}
+    attributes = {
+        "Conventions": "CF-1.11",
+        "format_version": netcdf.FORMAT_VERSION,
+        "source": f"odpipe {spec.packages['odpipe']}",
+        "name": spec.name,
+        "title": spec.title or spec.name,
+        "description": spec.description,
+        "study": spec.study,
+        "input_files": json.dumps(spec.inputs),
+        "versions": json.dumps(spec.packages),
+        "code_digests": json.dumps(spec.code),
+        "expectations": codec.dumps(spec.expectations),
+        "assumptions": "\n".join(dict.fromkeys(filter(None, "\n".join(assumed).split("\n")))),
+    }
+    for dataset in groups.values():
+        for dim in dataset.indexes:  # CF allows a dimension's coordinate no missing values
+            dataset.variables[dim].encoding["_FillValue"] = None
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}), first
+
+
+def _install(draft: Path, folder: Path, stamp: Stamp) -> None:
+    """Move the new files in, and remove what was published before. Users' own files stay."""
+    previous = stamp_before.sizes if (stamp_before := Stamp.read(folder)) else {}
+    stamp.write(draft)
+    with replacing(folder / STAMP_FILE) as last, ExitStack() as renames:
+        # All that needs room on the disk comes first. The store may be on another one.
+        shutil.move(draft / STAMP_FILE, last)
+        for name in stamp.sizes:
+            shutil.move(draft / name, renames.enter_context(replacing(folder / name)))
+        # Should the renaming be cut short, the folder passes for neither study.
+        replace(stamp, task="", sizes=previous | stamp.sizes).write(folder)
+        for name in previous.keys() - stamp.sizes.keys():
+            if ".." not in Path(name).parts and not Path(name).is_absolute():
+                (folder / name).unlink(missing_ok=True)
+
+
+def _summary(checks: Sequence[Check]) -> list[str]:
+    counts = Counter(check.verdict for check in checks)
+    return ["expectations: " + ", ".join(f"{n} {verdict}" for verdict, n in counts.items())] * bool(
+        checks
+    )
+
+
+def _warnings(results: xr.DataTree, checks: Sequence[Check]) -> list[str]:
+    warnings = results.attrs["assumptions"].splitlines()
+    for node in results.subtree:
+        if "status" in node.dataset and "analysis" not in node.attrs:
+            reasons = Counter(node.dataset["status"].values.ravel().tolist())
+            total, solved = reasons.total(), reasons.pop("", 0)
+            if reasons:
+                warnings.append(
+                    f"{node.path[1:]}: {total - solved} of {total} cases have no answer and are "
+                    f'NaN (see "status"); most often, {reasons.most_common(1)[0][0]}'
+                )
+    missed = [str(check) for check in checks if check.verdict == "missed"]
+    return warnings + missed[:5] + [f"and {len(missed) - 5} more missed"] * (len(missed) > 5)

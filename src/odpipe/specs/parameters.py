@@ -1,0 +1,44 @@
+"""A study's parameters, as the truth and the filter are given them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from odpipe.arrays import FloatArray
+from odpipe.dynamics.parameters import ColumnGroup
+
+Role: TypeAlias = Literal["estimate", "consider", "ignore"]
+# Values under the names, joined by colons, of what each applies to. That of "" applies to all.
+Amounts: TypeAlias = Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterSpec:
+    name: str
+    group: ColumnGroup
+    role: Role = "estimate"
+    sigma: Amounts = field(default_factory=dict)
+    correlation_time: float = 0.0
+    per: str | float = "arc"  # or "pass", or a duration
+    only: tuple[str, ...] = ()
+    components: tuple[str, ...] = ()
+    axes: str = "icrf"  # of a state
+    modes: FloatArray | None = None  # instead: the columns of the root of its covariance, as rows
+
+    def selects(self, column: str) -> bool:
+        names = names_in(column)
+        return all(names & set(chosen) for chosen in (self.only, self.components) if chosen)
+
+
+def amount_for(column: str, amounts: Amounts, default: float) -> float:
+    """The most particular of the amounts that apply."""
+    names = names_in(column)
+    fitting = [key for key in amounts if set(filter(None, key.split(":"))) <= names]
+    return amounts[max(fitting, key=lambda key: (key.count(":"), len(key)))] if fitting else default
+
+
+def names_in(column: str) -> set[str]:
+    """What a column belongs to: its station, set, relay or manoeuvre, and its component."""
+    names = set(re.split(r"[:+]", column)[1:])
+    return names | {part for part in ("position", "velocity") if column.endswith(f"_{part}")}

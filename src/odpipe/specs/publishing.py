@@ -1,0 +1,58 @@
+"""What publishing is given: a study, and where the store holds each of its cases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from odpipe.arrays import IntArray
+from odpipe.specs.selections import AnalysisSpec, Expectation, FigureSpec
+
+
+@dataclass(frozen=True, eq=False)
+class AxisSpec:
+    """The coordinate that an axis of the sweep gives the results."""
+
+    name: str
+    coordinate: list[str | float]
+    kind: Literal["number", "date", "text"]
+    unit: str = ""  # of a number as typed, or the time scale of a date
+    description: str = ""
+    baseline: int = 0  # the position that leaves the study as it is written, if any does
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where each case of a group is: the number of its task in `tasks`, its row and its column."""
+
+    tasks: list[str]
+    cells: IntArray  # [3, ...axes], with length 1 where an axis has no effect
+    dimensions: list[str]
+    time_scale: str
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """What a published study came from. Every release's store has it in this form."""
+
+    name: str
+    study: str  # resolved, as YAML
+    inputs: Mapping[str, str]  # each file's digest
+    code: Mapping[str, str]  # each stage's
+    packages: Mapping[str, str]
+    used: list[str]  # tasks
+
+
+@dataclass(frozen=True, eq=False)
+class Publication(Provenance):
+    stage: ClassVar[str] = "publish"
+
+    title: str
+    description: str
+    axes: list[AxisSpec]
+    solutions: Placement | None
+    has_residuals: bool
+    groups: list[tuple[str, Placement]]
+    floors: Mapping[str, Placement]  # by the mapping that they are of
+    analyses: list[AnalysisSpec]
+    expectations: list[Expectation]
+    figures: list[FigureSpec]

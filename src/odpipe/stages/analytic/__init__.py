@@ -1,0 +1,1 @@
+"""Many cases of one closed-form model."""

@@ -1,0 +1,1 @@
+"""The floor that no weighting can beat: the filter that estimates every considered parameter."""

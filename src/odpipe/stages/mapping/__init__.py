@@ -1,0 +1,1 @@
+"""Solutions, crossed with consider sigmas, at some times in one frame."""

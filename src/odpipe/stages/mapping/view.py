@@ -1,0 +1,83 @@
+"""An output frame along one trajectory: the reference, or the estimate of a fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from odpipe.arrays import FloatArray
+from odpipe.dynamics.encounter import encounter_time
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.estimation.consider import Errors, Target
+from odpipe.estimation.frames.base import Place
+from odpipe.estimation.layout import Layout
+from odpipe.estimation.least_squares import Solution
+from odpipe.specs.mapping import ConsiderSigmas, MappingSpec
+from odpipe.stages.mapping.budgets import tabulate
+from odpipe.stages.solution.record import Filter
+from odpipe.stages.trajectory.record import TrajectoryRecord
+
+_WORKING_SIZE = 2_000_000  # floats in one array of gains; more times than that go in parts
+_MOST_TIMES = 500  # in one part
+
+
+class View:
+    def __init__(
+        self, spec: MappingSpec, record: TrajectoryRecord, filter_: Filter, trajectory: Trajectory
+    ) -> None:
+        self._spec, self.record, self.filter, self.trajectory = spec, record, filter_, trajectory
+        self.times = _times(spec, record.reference)
+        trajectory.require(self.times)
+        self.states = trajectory.states(self.times)
+        self.layout = layout = _correlated(filter_.layout.along(trajectory), spec.correlation_times)
+        estimated = [
+            one for unknown in layout.varying + layout.constants for one in unknown.scalars
+        ]
+        self.projection = spec.frame.project(
+            Place(trajectory, self.times, record.spec.masses, estimated)
+        )
+        through_orbit = self.projection.of_state @ trajectory.partials(self.times)
+        self.of_state = through_orbit[:, :, :6]
+        self.columns = dict(zip(trajectory.columns, np.moveaxis(through_orbit, 2, 0), strict=True))
+        for name, direct in self.projection.direct.items():
+            self.columns[name] = self.columns.get(name, 0.0) + direct
+
+    def along(self, trajectory: Trajectory) -> "View":
+        return View(self._spec, self.record, self.filter, trajectory)
+
+    def errors(self, cases: Sequence[Solution | None]) -> Errors:
+        """Stacked along a first axis of cases, and NaN where there is no solution."""
+        layout, (times, quantities) = self.layout, self.of_state.shape[:2]
+        stacked = Errors.unknown(len(cases), len(layout.considered), times, quantities)
+        steps = len(layout.batch_intervals) + len(layout.segment_batch)
+        width = (layout.size + len(layout.considered) + 6) * quantities
+        length = int(np.clip(_WORKING_SIZE // (steps * width), 1, _MOST_TIMES))
+        for start in range(0, times, length):
+            part = slice(start, start + length)
+            columns = {name: column[part] for name, column in self.columns.items()}
+            target = Target(layout, self.times[part], self.of_state[part], columns)
+            for number, solution in enumerate(cases):
+                if solution:
+                    stacked.put(number, part, target.errors(solution))
+        return stacked
+
+    def table(self, errors: Errors, variants: Sequence[ConsiderSigmas]) -> xr.Dataset:
+        considered, sources = self.layout.considered, self.filter.sources
+        return tabulate(self.projection, errors, considered, sources, variants, self._spec)
+
+
+def _times(spec: MappingSpec, trajectory: Trajectory) -> FloatArray:
+    if (encounter := spec.encounter) and (body := spec.frame.target):
+        return np.array([encounter_time(trajectory, body, encounter.search) + encounter.after])
+    return np.array(spec.times)
+
+
+def _correlated(layout: Layout, correlation_times: Mapping[str, float]) -> Layout:
+    """A considered process's correlation time is not the filter's business, so it enters here."""
+    considered = list(layout.considered)
+    for k, one in enumerate(considered):
+        if one.process:
+            process = replace(one.process, correlation_time=correlation_times[one.parameter])
+            considered[k] = replace(one, process=process)
+    return replace(layout, considered=tuple(considered))

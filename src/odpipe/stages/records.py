@@ -1,0 +1,36 @@
+"""What the stages' records have in common, as Datasets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from odpipe.errors import Unsolvable
+
+MIXED = "mixed"  # the unit of an array whose rows or columns each have their own
+
+
+def variable(dims: Sequence[str] | str, data: Any, unit: str, description: str) -> xr.Variable:
+    dims = dims.split() if isinstance(dims, str) else dims
+    return xr.Variable(dims, data, {"units": unit, "long_name": description})
+
+
+def text(dims: Sequence[str] | str, data: Any, description: str) -> xr.Variable:
+    return variable(dims, np.array(data, dtype=str), "1", description)
+
+
+def status(dims: str, reasons: Any) -> xr.Variable:
+    """Each case's reason for having no answer, or an empty one."""
+    return text(dims, reasons, "why the case has no answer, if it has none")
+
+
+def unsolved(reasons: str | Sequence[str]) -> xr.Dataset:
+    """What stands in the store for a record that could not be made, or for each of its cases."""
+    return xr.Dataset({"status": status("" if isinstance(reasons, str) else "case", reasons)})
+
+
+def require_solved(dataset: xr.Dataset) -> None:
+    """Pass on the reason for which a record could not be made."""
+    if list(dataset.data_vars) == ["status"]:
+        raise Unsolvable(str(dataset["status"].values.flat[0]))

@@ -1,0 +1,1 @@
+"""Every sample, with its value, its geometry and its partials."""

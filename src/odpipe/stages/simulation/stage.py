@@ -1,0 +1,112 @@
+"""The simulation stage."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from odpipe.arrays import FloatArray, norm
+from odpipe.astro.bodies import EARTH
+from odpipe.astro.earth_orientation import assumptions
+from odpipe.dynamics.forces.harmonics import Harmonics
+from odpipe.measurements.links import Scene
+from odpipe.measurements.model import Samples
+from odpipe.measurements.parameters.delays import IONOSPHERE
+from odpipe.specs.simulation import SimulationSpec
+from odpipe.stages.simulation.record import Setup, SimulationRecord
+from odpipe.stages.simulation.rows import Rows
+from odpipe.stages.simulation.sampling import Taken, take
+from odpipe.stages.simulation.scene import build_scene, without_ionosphere
+from odpipe.stages.simulation.truth import Truth, stream
+from odpipe.stages.trajectory.flight import fly
+from odpipe.stages.trajectory.record import TrajectoryRecord
+
+
+def run(
+    spec: SimulationSpec, trajectory: TrajectoryRecord, relays: Mapping[str, TrajectoryRecord]
+) -> SimulationRecord:
+    scene = build_scene(trajectory, relays, spec.stations, spec.ionosphere)
+    taken = [one for name in sorted(spec.sets) for one in take(scene, spec.sets[name])]
+    order = np.argsort(np.concatenate([[], *(one.times for one in taken)]), kind="stable")
+
+    def merged(parts: Iterable[FloatArray]) -> FloatArray:
+        """All links' rows, in order of reception."""
+        return np.concatenate([np.zeros(0, dtype=int), *parts])[order]
+
+    link = merged(np.full(len(one.times), index) for index, one in enumerate(taken))
+    samples = Samples([one.link for one in taken], link, merged(one.times for one in taken))
+    computed, partials = samples.compute(scene, spec.uncertain)
+    timeline = scene.timeline
+    dates = [d for one in spec.sets.values() for d in (one.start, one.stop)] or [timeline.epoch]
+    passes = merged(one.passes for one in taken) * len(taken) + link
+    rows = Rows(
+        timeline.seconds(min(dates)),
+        samples,
+        merged(one.spacecraft_time for one in taken),
+        np.unique(passes, return_inverse=True)[1],
+        merged(one.elevation for one in taken),
+        merged(one.sun_angle for one in taken),
+        merged(one.noise for one in taken),
+        partials,
+    )
+
+    truth = Truth.realise(spec.truth, scene.spacecraft, rows)
+    simulated = _true_values(spec, truth, trajectory, scene, rows, computed)
+    if spec.truth.noise:
+        simulated = simulated + rows.noise * merged(_draws(one, truth.seed) for one in taken)
+    observed, modulus = merged(t.observed for t in taken), merged(t.modulus for t in taken)
+    turns = np.round((computed - observed) / np.where(modulus > 0, modulus, np.inf))
+    values = np.where(np.isnan(observed), simulated, observed + turns * modulus)
+
+    notes = [assumptions(min(dates), max(dates)) if spec.sets else "", _point_mass_note(trajectory)]
+    for number, one in enumerate(samples.links):
+        own = (link == number) & ~np.isnan(observed)
+        notes.append(_factor_note(one.set, values[own], computed[own]))
+    known = None if any(one.observed for one in spec.sets.values()) else truth.along(None)
+    setup = Setup(timeline, spec.stations, spec.uncertain, known)
+    return SimulationRecord(
+        setup, rows, values, computed, tuple(dict.fromkeys(filter(None, notes)))
+    )
+
+
+def _draws(taken: Taken, seed: int) -> FloatArray:
+    generator = np.random.default_rng(stream(seed, f"{taken.link.set}:{taken.link.route.label}"))
+    return generator.standard_normal(len(taken.times))
+
+
+def _point_mass_note(trajectory: TrajectoryRecord) -> str:
+    low = norm(trajectory.reference.states(np.zeros(1))[0, :3]) < 20_000
+    bare = not trajectory.spec.has(Harmonics.key) and not trajectory.followed
+    if trajectory.spec.central_body == EARTH and low and bare:
+        return 'The Earth is a point mass here; for a true low orbit, give "forces" a "gravity".'
+    return ""
+
+
+def _factor_note(name: str, observed: FloatArray, computed: FloatArray) -> str:
+    """Producers differ on whether a two-way value is the round trip, and no keyword says which."""
+    for factor, how in ((2.0, "twice"), (0.5, "half")):
+        if len(observed) and norm(observed - factor * computed) < 0.05 * norm(observed):
+            return f'The values of {name} are about {how} the computed ones; check "round_trip".'
+    return ""
+
+
+def _true_values(
+    spec: SimulationSpec,
+    truth: Truth,
+    trajectory: TrajectoryRecord,
+    scene: Scene,
+    rows: Rows,
+    computed: FloatArray,
+) -> FloatArray:
+    values, partials = computed, rows.partials
+    if truth.offsets or truth.forces or spec.truth.relays:
+        spacecraft = trajectory.neighbour(truth.offsets, truth.forces)
+        spacecraft.require(rows.spacecraft_times)
+        moved = {name: fly(relay).on(scene.timeline) for name, relay in spec.truth.relays.items()}
+        scene = replace(scene, spacecraft=spacecraft, relays={**scene.relays, **moved})
+        values = rows.samples.compute(scene, without_ionosphere(spec.uncertain), truth.offsets)[0]
+    if (ionosphere := IONOSPHERE.name) in partials:
+        values = values + (1 + truth.offsets.get(ionosphere, 0.0)) * partials[ionosphere]
+    columns = {name: column[:, None] for name, column in partials.stored.items()}
+    times = rows.samples.times, rows.spacecraft_times
+    return values + truth.effect_of_processes(*times, partials.of_state[:, None], columns)[:, 0]

@@ -1,0 +1,68 @@
+"""The simulated world: how far each parameter really is from its nominal value."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from odpipe.arrays import FloatArray
+from odpipe.dynamics.forces import Force
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.estimation.unknowns import Unknown, column_offsets
+from odpipe.specs.parameters import amount_for
+from odpipe.specs.simulation import TruthSpec
+from odpipe.stages.simulation.rows import Rows
+from odpipe.stages.simulation.unknowns import expand
+
+
+def stream(seed: int, name: str) -> list[int]:
+    """The seed of one named series of draws, which no other series disturbs."""
+    return [seed, zlib.crc32(name.encode())]
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    seed: int
+    offsets: Mapping[str, float]  # of the columns, constant
+    processes: tuple[Unknown, ...]  # drawn anew from the seed wherever they are needed
+    forces: tuple[Force, ...] | None
+
+    @classmethod
+    def realise(cls, spec: TruthSpec, trajectory: Trajectory, rows: Rows) -> "Truth":
+        constants, values, processes = [], [], []
+        for offset in spec.offsets:
+            for unknown in expand(offset.parameter, trajectory, rows):
+                constants.append(unknown)
+                values.append(amount_for(unknown.column, offset.values, 0.0))
+        for parameter in spec.draws:
+            for unknown in expand(parameter, trajectory, rows):
+                if np.isfinite(unknown.sigma) and unknown.process:
+                    processes.append(unknown)
+                elif np.isfinite(unknown.sigma):
+                    generator = np.random.default_rng(stream(spec.seed, unknown.label))
+                    constants.append(unknown)
+                    values.append(unknown.sigma * generator.standard_normal())
+        return cls(spec.seed, column_offsets(constants, values), tuple(processes), spec.forces)
+
+    def along(self, trajectory: Trajectory | None) -> "Truth":
+        """With its processes acting on a trajectory, or on none, as it is stored."""
+        return replace(self, processes=tuple(one.along(trajectory) for one in self.processes))
+
+    def effect_of_processes(
+        self,
+        times: FloatArray,
+        spacecraft_times: FloatArray,
+        of_state: FloatArray,
+        columns: Mapping[str, FloatArray],
+    ) -> FloatArray:
+        """On quantities [time, quantity] with these partials."""
+        total = np.zeros(of_state.shape[:2])
+        for unknown in self.processes:
+            if unknown.process and unknown.column in columns and len(times):
+                values = partial(unknown.process.draw, seed=stream(self.seed, unknown.label))
+                when = spacecraft_times if unknown.is_force_process else times
+                own = columns[unknown.column]
+                total += unknown.sigma * unknown.process.effect(values, when, own, of_state)
+        return total

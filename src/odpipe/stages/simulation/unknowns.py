@@ -1,0 +1,61 @@
+"""From a study's parameters to the unknowns of the filter and of the truth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from odpipe.dynamics.parameters import STATE
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.estimation.frames.cartesian import STATE_COMPONENTS, state_axes
+from odpipe.estimation.unknowns import Process, Unknown
+from odpipe.measurements.parameters import PARAMETERS
+from odpipe.specs.parameters import ParameterSpec, amount_for, names_in
+from odpipe.stages.simulation.rows import Rows
+
+
+def expand(parameter: ParameterSpec, trajectory: Trajectory, rows: Rows) -> list[Unknown]:
+    """One unknown for each of a parameter's columns."""
+    kind = PARAMETERS[parameter.group.type]
+    axes: Mapping[str, list[float] | None]
+    if kind is STATE:
+        axes = _state_axes(parameter, trajectory)
+    else:
+        axes = dict.fromkeys(sorted(filter(parameter.group.holds, rows.partials)))
+    unknowns = []
+    for column, axis in axes.items():
+        # What is known exactly is not an unknown.
+        if parameter.selects(column) and (sigma := amount_for(column, parameter.sigma, np.inf)) > 0:
+            unit = kind.unit or ("km" if "position" in names_in(column) else "km/s")
+            process = _process(parameter, kind.on_orbit, column, rows)
+            unknown = Unknown(parameter.name, column, unit, sigma, process, axis)
+            unknowns.append(unknown.along(trajectory))
+    return unknowns
+
+
+def _state_axes(parameter: ParameterSpec, trajectory: Trajectory) -> dict[str, list[float]]:
+    names, axes = STATE_COMPONENTS[parameter.axes], parameter.modes
+    if axes is None:
+        axes = state_axes(parameter.axes, trajectory)
+    else:
+        names = tuple(f"mode_{k + 1}" for k in range(len(axes)))
+    return dict(zip(map(parameter.group.column, names), axes.tolist(), strict=True))
+
+
+def _process(parameter: ParameterSpec, on_orbit: bool, column: str, rows: Rows) -> Process | None:
+    if parameter.per == "arc":
+        return None
+    if not isinstance(parameter.per, str):
+        return Process(np.array([rows.start]), parameter.per, parameter.correlation_time)
+    # Passes of several sets at one station overlap, and then count as one.
+    touched = np.flatnonzero(rows.partials[column])
+    if not len(touched):
+        return None
+    times = (rows.spacecraft_times if on_orbit else rows.samples.times)[touched]
+    passes = rows.passes[touched]
+    firsts = np.unique(passes, return_index=True)[1]
+    lasts = len(passes) - 1 - np.unique(passes[::-1], return_index=True)[1]
+    order = np.argsort(firsts)
+    starts, ends = times[firsts[order]], np.maximum.accumulate(times[lasts[order]])
+    return Process(
+        starts[np.append(True, starts[1:] > ends[:-1])], None, parameter.correlation_time
+    )

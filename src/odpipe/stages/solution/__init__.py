@@ -1,0 +1,1 @@
+"""Many weightings and cutoffs of one simulation, with one set of unknowns."""

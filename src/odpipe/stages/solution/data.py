@@ -1,0 +1,102 @@
+"""A simulation as the filter uses it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from odpipe.arrays import FloatArray
+from odpipe.astro.time import ROUNDING
+from odpipe.estimation.least_squares import Problem
+from odpipe.estimation.unknowns import Unknown, column_offsets
+from odpipe.estimation.weights import elevation_weighted_sigma
+from odpipe.measurements.parameters.delays import IONOSPHERE
+from odpipe.measurements.partials import Partials
+from odpipe.specs.parameters import ParameterSpec, Role
+from odpipe.specs.solution import SolutionCase
+from odpipe.stages.simulation.record import SimulationRecord
+from odpipe.stages.simulation.scene import build_scene, without_ionosphere
+from odpipe.stages.simulation.unknowns import expand
+from odpipe.stages.trajectory.record import TrajectoryRecord
+
+
+class Data:
+    def __init__(
+        self,
+        simulation: SimulationRecord,
+        trajectory: TrajectoryRecord,
+        relays: Mapping[str, TrajectoryRecord],
+    ) -> None:
+        self.simulation, self.trajectory = simulation, trajectory
+        self.rows = rows = simulation.rows
+        self._sine = np.sin(rows.elevation)
+        self._rows_of = {link.set: _rows(rows.of_set(link.set)) for link in rows.samples.links}
+        self._scene = build_scene(trajectory, relays, simulation.setup.stations)
+
+    def unknowns(self, parameters: Sequence[ParameterSpec], role: Role) -> list[Unknown]:
+        return [
+            unknown
+            for parameter in parameters
+            if parameter.role == role
+            for unknown in expand(parameter, self.trajectory.reference, self.rows)
+        ]
+
+    def inverse_sigma(self, case: SolutionCase) -> FloatArray:
+        """Each sample's weight, as 1/sigma, or zero if the case leaves it out."""
+        rows, weights = self.rows, np.zeros(len(self.rows.noise))
+        for name, rule in case.weights.items():
+            own = self._rows_of[name]
+            sigma = rows.noise[own] if rule.sigma is None else rule.sigma
+            low = rule.elevation_sigma, rule.exponent, self._sine[own]
+            cutoff = -np.inf if rule.elevation_cutoff is None else rule.elevation_cutoff
+            weights[own] = (rows.elevation[own] >= cutoff) / elevation_weighted_sigma(sigma, *low)
+        if case.sun_angle_cutoff:
+            weights *= rows.sun_angle >= case.sun_angle_cutoff
+        if case.data_span is not None:
+            weights *= rows.samples.times < rows.start + case.data_span - ROUNDING
+        return weights
+
+    def problem(
+        self,
+        estimated: Sequence[Unknown],
+        considered: Sequence[Unknown],
+        partials: Partials | None = None,
+    ) -> Problem:
+        partials = partials or self.rows.partials
+        times = self.rows.samples.times, self.rows.spacecraft_times
+        return Problem(estimated, considered, *times, partials.of_state, partials)
+
+    def prefit(self, case: SolutionCase) -> FloatArray:
+        return self._residuals(self.simulation.computed, case.ionosphere_correction)
+
+    def linearise(
+        self,
+        estimated: Sequence[Unknown],
+        considered: Sequence[Unknown],
+        case: SolutionCase,
+        values: FloatArray,
+    ) -> tuple[Problem, FloatArray]:
+        """The problem and the residuals, with the estimated constants offset by some values."""
+        if not values.any():
+            return self.problem(estimated, considered), self.prefit(case)
+        offsets = column_offsets([unknown for unknown in estimated if not unknown.process], values)
+        spacecraft = self.trajectory.neighbour(offsets)
+        spacecraft.require(self.rows.spacecraft_times)
+        groups = without_ionosphere(self.simulation.setup.uncertain)
+        with np.errstate(all="ignore"):  # a diverging fit is caught by its values
+            scene = replace(self._scene, spacecraft=spacecraft)
+            computed, partials = self.rows.samples.compute(scene, groups, offsets)
+        estimated, considered = (
+            [u.along(spacecraft) for u in us] for us in (estimated, considered)
+        )
+        partials = replace(partials, stored={**self.rows.partials.stored, **partials.stored})
+        correction = case.ionosphere_correction + offsets.get(IONOSPHERE.name, 0.0)
+        return self.problem(estimated, considered, partials), self._residuals(computed, correction)
+
+    def _residuals(self, computed: FloatArray, ionosphere: float) -> FloatArray:
+        delay = self.rows.partials.get(IONOSPHERE.name, 0.0)
+        return self.simulation.values - computed - ionosphere * delay
+
+
+def _rows(mask: np.ndarray) -> slice | np.ndarray:
+    return slice(None) if mask.all() else np.flatnonzero(mask)

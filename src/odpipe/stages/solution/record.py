@@ -1,0 +1,154 @@
+"""What the solution stage gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from odpipe.arrays import BoolArray, FloatArray, transposed
+from odpipe.errors import Unsolvable
+from odpipe.estimation.layout import Layout
+from odpipe.estimation.least_squares import Solution
+from odpipe.specs import codec
+from odpipe.stages.records import MIXED, require_solved, status, text, variable
+from odpipe.stages.simulation.truth import Truth
+
+# The arrays of a `Solution`, which `estimation.least_squares` explains.
+_ARRAYS = {
+    "estimate": ("batch variable", MIXED, "estimate minus nominal, after a fit"),
+    "root": ("batch variable whitened", MIXED, "square root of the formal covariance"),
+    "link": ("batch whitened whitened_2", "1", "correlation with the next batch"),
+    "information": ("batch whitened whitened_2", "1", "the data's share of the formal covariance"),
+    "noise": ("batch whitened whitened_2", "1", "the same, with the data's true noise"),
+    "pull": ("segment whitened pulling", MIXED, "sensitivity to each considered parameter"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """What all the cases of a family share. Its processes act on no trajectory."""
+
+    layout: Layout
+    fit: bool
+    truth: Truth | None
+    sources: tuple[str, ...]  # the considered parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    prefit: FloatArray
+    used: BoolArray
+    postfit: FloatArray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """One case."""
+
+    solution: Solution | None
+    reason: str  # why it has none
+    samples: int = 0
+    iterations: int = 0
+    ionosphere_correction: float = 0.0
+    residuals: Residuals | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SolutionRecord:
+    filter: Filter
+    cases: Sequence[Solved]
+
+    def to_dataset(self) -> xr.Dataset:
+        layout, cases, arrays = self.filter.layout, self.cases, self._stacked()
+        variables = {
+            name: variable(f"case {dims}", arrays[name], unit, description)
+            for name, (dims, unit, description) in _ARRAYS.items()
+        }
+        variables |= _readable(layout, arrays)
+        if residuals := [case.residuals for case in cases if case.residuals]:
+            parts = {"prefit": [r.prefit for r in residuals], "used": [r.used for r in residuals]}
+            if self.filter.fit:
+                unknown = np.full(len(residuals[0].used), np.nan)
+                parts["postfit"] = [unknown if r.postfit is None else r.postfit for r in residuals]
+            for name, rows in parts.items():
+                variables[name] = variable("case sample", np.array(rows, dtype=float), MIXED, name)
+        corrections = [case.ionosphere_correction for case in cases]
+        variables |= {
+            "status": status("case", [case.reason for case in cases]),
+            "samples": variable("case", [case.samples for case in cases], "1", "samples used"),
+            "iterations": variable(
+                "case", [c.iterations for c in cases], "1", "iterations of the fit"
+            ),
+            "ionosphere_correction": variable("case", corrections, "1", "fraction corrected"),
+        }
+        drift = [f"drift[{k}]" for k in range(layout.drift.stop - layout.drift.start)]
+        labels = [*(u.label for u in layout.varying), *drift, *(u.label for u in layout.constants)]
+        coordinates = {"variable": text("variable", labels, "the filter's variable")}
+        return xr.Dataset(variables, coordinates, {"settings": codec.dumps(self.filter)})
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Self:
+        require_solved(dataset)
+        arrays = {str(name): array.values for name, array in dataset.variables.items()}
+        arrays["link"] = arrays["link"][:, :-1]
+
+        def solved(case: int) -> Solved:
+            reason, residuals = str(arrays["status"][case]), None
+            if "prefit" in arrays:
+                postfit = arrays["postfit"][case] if "postfit" in arrays else None
+                residuals = Residuals(arrays["prefit"][case], arrays["used"][case] == 1, postfit)
+            return Solved(
+                None if reason else Solution(*(arrays[name][case] for name in _ARRAYS)),
+                reason,
+                int(arrays["samples"][case]),
+                int(arrays["iterations"][case]),
+                float(arrays["ionosphere_correction"][case]),
+                residuals,
+            )
+
+        cases = list(map(solved, range(dataset.sizes["case"])))
+        return cls(codec.loads(dataset.attrs["settings"], Filter), cases)
+
+    @classmethod
+    def cases_in(cls, dataset: xr.Dataset) -> Sequence[Solved]:
+        """Even where no record could be made."""
+        try:
+            return cls.from_dataset(dataset).cases
+        except Unsolvable as failure:
+            return [Solved(None, str(failure))] * dataset.sizes["case"]
+
+    def _stacked(self) -> dict[str, FloatArray]:
+        """Along a first axis of cases, and NaN where there is no solution."""
+        layout = self.filter.layout
+        lengths = {"batch": len(layout.batch_intervals), "segment": len(layout.segment_batch)}
+        pulls = (case.solution.pull.shape[2] for case in self.cases if case.solution)
+        lengths["pulling"] = next(pulls, len(layout.considered))
+        arrays = {}
+        for name, (dims, _, _) in _ARRAYS.items():
+            shape = len(self.cases), *(lengths.get(dim, layout.size) for dim in dims.split())
+            arrays[name] = np.full(shape, np.nan)
+            for number, case in enumerate(self.cases):
+                if case.solution:
+                    part = getattr(case.solution, name)
+                    arrays[name][number, : len(part)] = part
+        return arrays
+
+
+def _readable(layout: Layout, arrays: Mapping[str, FloatArray]) -> dict[str, xr.Variable]:
+    """The textbook matrices, for whoever opens the file. With processes they depend on the time."""
+    if len(layout.batch_intervals) > 1 or len(layout.segment_batch) != 1:
+        return {}
+    root, square = arrays["root"][:, 0], "case variable variable_2"
+    noise = root @ arrays["noise"][:, 0] @ transposed(root)
+    sensitivity = root @ arrays["pull"][:, 0, :, : len(layout.considered)]
+    per_unit = "error per unit of a considered parameter"
+    return {
+        "formal_covariance": variable(square, root @ transposed(root), MIXED, "formal covariance"),
+        "noise_covariance": variable(square, noise, MIXED, "covariance from the data's true noise"),
+        "sensitivity": variable("case variable considered", sensitivity, MIXED, per_unit),
+        "considered": text(
+            "considered", [u.label for u in layout.considered], "considered unknown"
+        ),
+    }

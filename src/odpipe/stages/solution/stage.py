@@ -1,0 +1,56 @@
+"""The solution stage."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from odpipe.errors import Unsolvable
+from odpipe.estimation.fit import fit
+from odpipe.estimation.trains import in_trains
+from odpipe.specs.solution import SolutionCase, SolutionSpec
+from odpipe.stages.solution.data import Data
+from odpipe.stages.solution.record import Filter, Residuals, SolutionRecord, Solved
+
+
+def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> SolutionRecord:
+    estimated = data.unknowns(spec.parameters, "estimate")
+    considered = data.unknowns(spec.parameters, "consider")
+    if bare := [u.label for u in estimated if u.process and np.isinf(u.sigma)]:
+        raise Unsolvable(f"{bare[0]} varies, and so needs a sigma")
+    if not spec.fit:  # a fit flies each impulse as estimated, which takes it as a constant
+        estimated = in_trains(estimated, data.trajectory.reference, 2 * data.rows.reach + 20)
+    problem, noise, truth = (
+        data.problem(estimated, considered),
+        data.rows.noise,
+        data.simulation.setup.truth,
+    )
+    has_residuals = spec.fit or truth is None or not estimated
+
+    def solve(case: SolutionCase) -> Solved:
+        inverse_sigma = data.inverse_sigma(case)
+        solution, reason, used, postfit, iterations = None, "", inverse_sigma > 0, None, 0
+        try:
+            if case.fit:
+                fitted = fit(
+                    partial(data.linearise, estimated, considered, case),
+                    len(problem.layout.constants),
+                    inverse_sigma,
+                    noise,
+                    tolerance=case.fit.tolerance,
+                    max_iterations=case.fit.max_iterations,
+                    editing=case.fit.editing,
+                )
+                solution, used = fitted.solution, fitted.used
+                postfit, iterations = fitted.postfit, fitted.iterations
+            else:
+                solution = problem.solve(inverse_sigma, noise)
+        except Unsolvable as failure:
+            reason = str(failure)
+        residuals = Residuals(data.prefit(case), used, postfit) if has_residuals else None
+        samples = int(np.count_nonzero(used))
+        return Solved(solution, reason, samples, iterations, case.ionosphere_correction, residuals)
+
+    sources = tuple(one.name for one in spec.parameters if one.role == "consider")
+    shared = Filter(problem.layout.along(None), spec.fit, truth, sources)
+    return SolutionRecord(shared, list(map(solve, cases)))

@@ -1,0 +1,1 @@
+"""States, the transition matrix, and partials for the forces' parameters."""

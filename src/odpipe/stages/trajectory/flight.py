@@ -1,0 +1,47 @@
+"""From a spec to a trajectory."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from odpipe.astro.constants import DAY
+from odpipe.astro.ephemeris import body_state
+from odpipe.astro.spline import Spline
+from odpipe.astro.time import Epoch
+from odpipe.dynamics.forces.base import Arc
+from odpipe.dynamics.propagation import Dynamics
+from odpipe.dynamics.targeting import aim
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.specs.trajectory import TrajectorySpec
+
+
+def dynamics_of(spec: TrajectorySpec) -> Dynamics:
+    arc = Arc(spec.central_body, spec.timeline, *spec.span, spec.uncertain)
+    return Dynamics(arc, spec.forces, spec.manoeuvres, spec.tolerance)
+
+
+def fly(spec: TrajectorySpec) -> Trajectory:
+    dynamics, guide = dynamics_of(spec), spec.followed_path
+    arc = dynamics.arc
+    if guide:
+        start, stop = np.clip(guide.breaks[[0, -1]], [arc.start, 0.0], [0.0, arc.stop])
+        dynamics = replace(dynamics, arc=replace(arc, start=start, stop=stop))
+    elif body := spec.followed_body:
+        breaks = np.arange(np.floor(arc.start / DAY), np.ceil(arc.stop / DAY) + 1) * DAY
+        guide = Spline.fit(partial(body_state, body, arc.central_body, arc.timeline), breaks)
+    return dynamics.propagate(np.array(spec.state), guide=guide)
+
+
+def targeted(spec: TrajectorySpec) -> TrajectorySpec:
+    """With the state that its transfer calls for, if it has one."""
+    if (transfer := spec.transfer) is None:
+        return spec
+
+    def dynamics(epoch: Epoch, duration: float) -> Dynamics:
+        return dynamics_of(replace(spec, epoch=epoch, span=(0.0, duration), uncertain=()))
+
+    cruise = aim(transfer, spec.masses.get(transfer.target, 0.0), dynamics)
+    times = np.array([cruise.timeline.seconds(spec.epoch)])
+    cruise.require(times)
+    return replace(spec, state=tuple(cruise.states(times)[0].tolist()), transfer=None)

@@ -1,0 +1,110 @@
+"""What the trajectory stage gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from odpipe.astro.spline import TERMS, Spline
+from odpipe.dynamics.forces import Force
+from odpipe.dynamics.manoeuvres import Impulses
+from odpipe.dynamics.propagation import Dynamics
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.specs import codec
+from odpipe.specs.trajectory import TrajectorySpec
+from odpipe.stages.records import MIXED, require_solved, status, text, variable
+from odpipe.stages.trajectory.flight import dynamics_of
+
+_POLYNOMIAL = "polynomial for each step, in a variable from -1 to 1, of the "
+
+
+@dataclass(frozen=True, eq=False)
+class _Flown:
+    """The part that is no array."""
+
+    spec: TrajectorySpec
+    followed: bool
+    impulses: Impulses
+
+
+@dataclass(frozen=True, eq=False)
+class TrajectoryRecord:
+    """The reference trajectory, and its neighbours: the truth, and the iterates of a fit."""
+
+    spec: TrajectorySpec
+    reference: Trajectory
+    followed: bool = False
+    _dynamics: dict[str, Dynamics] = field(default_factory=dict, init=False)
+
+    def neighbour(
+        self, offsets: Mapping[str, float], forces: tuple[Force, ...] | None = None
+    ) -> Trajectory:
+        """The trajectory with some columns offset, and perhaps under other forces.
+
+        It is integrated afresh. Only a followed path is moved by its partials instead.
+        """
+        shift = np.array([offsets.get(name, 0.0) for name in self.reference.columns])
+        if forces is None and not shift.any():
+            return self.reference
+        if self.followed:
+            return self.reference.shifted(shift)
+        if (key := codec.digest(forces)) not in self._dynamics:
+            self._dynamics[key] = dynamics_of(replace(self.spec, forces=forces or self.spec.forces))
+        return self._dynamics[key].propagate(np.array(self.spec.state), offsets)
+
+    def to_dataset(self) -> xr.Dataset:
+        trajectory, timeline = self.reference, self.reference.timeline
+        path, times = trajectory.path, trajectory.variations.breaks
+        states = trajectory.states(times)
+        polynomials = trajectory.variations.coefficients.reshape(len(times) - 1, TERMS, 6, -1)
+        since = f"{timeline.scale} seconds from the epoch"
+        return xr.Dataset(
+            {
+                "position": variable("time xyz", states[:, :3], "km", "position in ICRF axes"),
+                "velocity": variable("time xyz", states[:, 3:], "km/s", "velocity in ICRF axes"),
+                "partials": variable(
+                    "time element column",
+                    trajectory.integrated_partials(times),
+                    MIXED,
+                    "partials of the state; the first six columns are the transition matrix",
+                ),
+                "path_edges": variable(
+                    "edge", path.breaks, "s", f"ends of the path's steps, {since}"
+                ),
+                "path": variable(
+                    "path_step power element", path.coefficients, MIXED, _POLYNOMIAL + "state"
+                ),
+                "variations": variable(
+                    "step power element column", polynomials, MIXED, _POLYNOMIAL + "partials"
+                ),
+                "status": status("", ""),
+            },
+            coords={
+                "time": variable("time", times, "s", since),
+                "column": text("column", trajectory.integrated, "what the partials are taken for"),
+            },
+            attrs={
+                "epoch": f"{timeline.epoch.iso('TDB', 9)} TDB",
+                "central_body": trajectory.central_body.name,
+                "ending": trajectory.ending,
+                "settings": codec.dumps(_Flown(self.spec, self.followed, trajectory.impulses)),
+            },
+        )
+
+    @classmethod
+    def from_dataset(cls, dataset: xr.Dataset) -> Self:
+        require_solved(dataset)
+        flown = codec.loads(dataset.attrs["settings"], _Flown)
+        polynomials = dataset["variations"].values
+        reference = Trajectory(
+            flown.spec.timeline,
+            flown.spec.central_body,
+            Spline(dataset["path_edges"].values, dataset["path"].values),
+            Spline(dataset["time"].values, polynomials.reshape(len(polynomials), TERMS, -1)),
+            tuple(dataset["column"].values.tolist()),
+            flown.impulses,
+            dataset.attrs["ending"],
+        )
+        return cls(flown.spec, reference, flown.followed)

@@ -1,0 +1,197 @@
+"""Whole studies against one dense least-squares problem, whose partials are finite differences.
+
+Every observable, force and type of parameter must be in one of these studies.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from messages import planned
+from support import write_study
+from worlds import CAUSES, World
+
+from odpipe.arrays import norm
+from odpipe.astro.bodies import BODIES, EARTH
+from odpipe.astro.elements import POLES, to_b_plane
+from odpipe.dynamics.forces import FORCES
+from odpipe.measurements.observables import OBSERVABLES
+from odpipe.measurements.parameters import PARAMETERS
+from odpipe.pipeline.planning.planner import prepare
+from odpipe.stages.simulation import stage as simulation
+from odpipe.stages.trajectory import stage as trajectory
+
+APPROACH = """
+trajectory:
+  epoch: 2020-10-01T00:00:00 TDB
+  state: {center: mars, position: [-1.3e6 km, -1.5e5 km, 2e4 km],
+          velocity: [3 km/s, 0.4 km/s, 0 km/s]}
+  forces: {central_body: sun, third_bodies: [mars, earth],
+           radiation_pressure: {area: 20 m^2, mass: 900 kg}}
+  manoeuvres:
+    early: {time: epoch - 12 h, delta_v: [0 m/s, 1 m/s, 0 m/s], frame: rtn}
+    trim: {time: epoch + 31 h, delta_v: [0.3 m/s, 0 m/s, 0.1 m/s]}
+    late: {time: epoch + 4 d}
+  tolerance: 1e-15
+tracking:
+  range: &set {type: range, stations: [DSS-14, DSS-63], start: epoch - 1 d, duration: 4 d,
+               interval: 1 h, min_elevation: 10 deg, noise: 3 m}
+  doppler: {<<: *set, type: doppler, count_time: 40 min, noise: 0.2 mm/s}
+  listening: {<<: *set, type: doppler, link: one_way, band: S, count_time: 60 s, noise: 2 mm/s}
+  vlbi: {<<: *set, type: delta_dor, noise: 3 cm,
+         quasar: {right_ascension: 27 deg, declination: 9 deg}}
+parameters:
+  state: {position_sigma: 30 km, velocity_sigma: 5 cm/s}
+  mars_gm: {role: ROLE, sigma: 0.1 km^3/s^2}
+  mars_ephemeris: {role: ROLE, sigma: 1 km}
+  earth_ephemeris: {role: ROLE, sigma: 10 m}
+  manoeuvre: {role: ROLE, sigma: 1 mm/s}
+  radiation_pressure: {role: ROLE, sigma: 3%}
+  radial_acceleration: {role: ROLE, sigma: 1e-12 km/s^2}
+  acceleration: {role: ROLE, sigma: 1e-12 km/s^2}
+  station_spin_radius: {role: ROLE, sigma: 30 cm}
+  station_longitude: {role: ROLE, sigma: 30 cm}
+  station_z: {role: ROLE, sigma: 30 cm}
+  earth_orientation: {role: ROLE, sigma: 30 nrad}
+  quasar_position: {role: ROLE, sigma: 2 nrad}
+  troposphere_wet: {role: ROLE, sigma: 2 cm}
+  troposphere_dry: {role: ROLE, sigma: 1 cm}
+  ionosphere_day: {role: ROLE, sigma: 4 cm}
+  ionosphere_night: {role: ROLE, sigma: 1 cm}
+  solar_plasma: {role: ROLE, sigma: 3 cm^-3}
+  range_bias: {role: ROLE, sigma: 2 m}
+  doppler_bias: {role: ROLE, sigma: 0.05 mm/s}
+  delta_dor_bias: {role: ROLE, sigma: 2 cm}
+  oscillator_bias: {role: ROLE, sigma: 1 mm/s}
+  oscillator_drift: {role: ROLE, sigma: 1e-12 km/s^2}
+mapping:
+  answer: {frame: b_plane, body: mars, times: [epoch + 4.9 d]}
+"""
+RELAYED = """
+trajectory:
+  epoch: 2020-03-01T00:00:00
+  state: {center: earth, position: [6800 km, 0 km, 0 km], velocity: [0 km/s, 4.8 km/s, 5.98 km/s]}
+  forces: {gravity: {field: JGM-3, degree: 4}, drag: {area: 5 m^2, mass: 300 kg}}
+  tolerance: 1e-15
+relays:
+  west: {state: {geostationary_longitude: -171 deg}, forces: {third_bodies: []}, tolerance: 1e-15}
+tracking:
+  range: &set {type: range, stations: [DSS-14], relays: [west], band: S, duration: 5 h,
+               interval: 2 min, min_elevation: 5 deg, noise: 10 m}
+  doppler: {<<: *set, type: doppler, count_time: 10 s, noise: 5 mm/s}
+truth: {ionosphere: {model: exponential, density: 1e11 m^-3, height: 500 km, scale_height: 200 km}}
+parameters:
+  state: {position_sigma: 1 km, velocity_sigma: 1 m/s}
+  gm: {role: ROLE, sigma: 0.01 km^3/s^2}
+  moon_ephemeris: {role: ROLE, sigma: 10 km}
+  drag: {role: ROLE, sigma: 20%}
+  relay_state: {role: ROLE, position_sigma: 30 m, velocity_sigma: 3 mm/s}
+  ionosphere_scale: {role: ROLE, sigma: 1}
+mapping:
+  answer: {frame: icrf, times: [epoch + 5.5 h]}
+"""
+
+
+def in_b_plane(path, masses):
+    mars = BODIES["mars"]
+    return to_b_plane(path.states(np.array([4.9 * 86400]), mars), masses[mars], POLES["ecliptic"])[
+        0
+    ]
+
+
+# Each with its quantities, and the steps that suit it better than the usual ones.
+STUDIES = {
+    "approach": (APPROACH, in_b_plane, {}),
+    "relayed": (
+        RELAYED,
+        lambda path, masses: path.states(np.array([5.5 * 3600]))[0],
+        {"state": 0.01, "ephemeris": 1000.0},
+    ),
+}
+
+
+class Dense:
+    """Whitened partials of the data, and those of the quantities, for one sigma of each column."""
+
+    def __init__(self, folder, text, quantities, steps):
+        (prepared,) = prepare([write_study(folder, text.replace("ROLE", "estimate"))])
+        mapping = prepared.contents.groups["answer"].cases.values[0].family
+        inputs, self.parameters = mapping.source.inputs, mapping.source.task.spec.parameters
+        relays = {name: case.family.task.spec for name, case in inputs.relays.items()}
+        spec, craft = inputs.simulation.family.task.spec, mapping.inputs.reach.family.task.spec
+        paths = {name: trajectory.run(relay) for name, relay in relays.items()}
+        rows = simulation.run(spec, trajectory.run(craft), paths).rows
+        world = World(craft, relays, spec, spec.stations)
+
+        per_second = 1e-3 if craft.central_body == EARTH else 3e-6  # from km to km/s
+        self.labels, columns = [], []
+        for parameter in self.parameters:
+            own = sorted(filter(parameter.group.holds, rows.partials))
+            for column in own:
+                speed = column.startswith("state:v") or column.endswith("_velocity")
+                kind = parameter.group.type
+                step = steps.get(kind, CAUSES[kind][1]) * (per_second if speed else 1.0)
+                more, less = (
+                    world.changed(column, s).outcome(rows.samples, quantities)
+                    for s in (step, -step)
+                )
+                sigma = (
+                    parameter.sigma.get("velocity" if speed else "position") or parameter.sigma[""]
+                )
+                columns.append(sigma * (more - less) / (2 * step))
+                self.labels.append(
+                    parameter.name + f"[{column.partition(':')[2]}]" * (len(own) > 1)
+                )
+        of_data, self.of_quantities = np.split(np.column_stack(columns), [len(rows.noise)])
+        self.of_data = of_data / rows.noise[:, None]
+
+    def errors(self, estimated):
+        """The formal covariance with so many columns estimated, and each other one's shift."""
+        data, mapped = self.of_data[:, :estimated], self.of_quantities[:, :estimated]
+        q, r = np.linalg.qr(np.vstack([data, np.eye(estimated)]))
+        root = mapped @ np.linalg.inv(r)
+        gain = root @ q[: len(data)].T
+        return root @ root.T, gain @ self.of_data[:, estimated:] - self.of_quantities[:, estimated:]
+
+
+@pytest.fixture(scope="module")
+def dense(tmp_path_factory):
+    return cache(lambda name: Dense(tmp_path_factory.mktemp(name), *STUDIES[name]))
+
+
+def assert_same_covariance(ours, expected):
+    scale = np.outer(*[np.sqrt(np.diag(expected))] * 2)
+    assert ours / scale == pytest.approx(expected / scale, abs=1e-3, rel=0)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_has_the_covariances_and_shifts_of_dense_least_squares(solve, dense, name):
+    problem, text = dense(name), STUDIES[name][0]
+    everything = solve(text.replace("ROLE", "estimate"))["answer"].isel(time=0)
+    assert_same_covariance(everything["covariance"].values, problem.errors(len(problem.labels))[0])
+
+    answer = solve(text.replace("ROLE", "consider"))["answer"].isel(time=0)
+    formal, shifts = problem.errors(6)
+    assert_same_covariance(answer["covariance"].values, formal + shifts @ shifts.T)
+    assert answer["considered"].values.tolist() == problem.labels[6:]
+    sigmas = np.sqrt(np.diag(formal))[:, None]
+    ours = np.array([answer[f"shift_{row}"].values for row in answer["row"].values]) / sigmas
+    # Each column is judged by its own size, so that a small source cannot hide behind the others.
+    errors = norm((ours - shifts / sigmas).T) / norm((shifts / sigmas).T)
+    assert {
+        label: e for label, e in zip(problem.labels[6:], errors, strict=True) if not e < 3e-3
+    } == {}
+
+
+def test_every_observable_force_and_type_of_parameter_is_in_a_dense_study(tmp_path):
+    observables, forces, types = set(), set(), set()
+    for text, *_ in STUDIES.values():
+        simulated, craft = planned(tmp_path, text.replace("ROLE", "consider"))
+        observables |= {one.observable.name for one in simulated.sets.values()}
+        forces |= set(map(type, craft.forces))
+        types |= {group.type for group in simulated.uncertain}
+    assert (observables, forces, {*types, "state"}) == (
+        set(OBSERVABLES),
+        set(FORCES),
+        set(PARAMETERS),
+    )
