@@ -114,8 +114,10 @@ class Store:
     def finished(self, rule: str, family: str) -> Iterator[tuple[str, TaskSpec]]:
         """The family's tasks whose results are still as they were sealed, in outline."""
         for task in self._listing(rule)[family]:
-            with suppress(OSError, ValueError):
+            with suppress(OSError, ValueError, RunError):
                 if self._is_intact(task, trusting=True):
+                    for array in self.arrays_of(task):
+                        self._find_array(array.stem)
                     yield task, self.read_outline(task, TaskSpec)
                     continue
             self.damaged.add(task)
