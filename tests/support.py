@@ -79,6 +79,14 @@ def compute(study, results):
     return odpipe.load(Path(results) / prepared[0].study.name)
 
 
+def warnings_of(study):
+    """What the plan of a study file warns of: each code with its texts, one to a line."""
+    found = {}
+    for caution in prepare([Path(study)])[0].cautions:
+        found[caution.code] = "\n".join(filter(None, [found.get(caution.code), caution.text]))
+    return found
+
+
 def command(*arguments, cwd, **options):
     """Run the real command line."""
     return subprocess.run(

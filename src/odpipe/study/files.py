@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from odpipe.cautions import collecting, repeat
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ephemeris import Ephemeris
@@ -19,13 +20,15 @@ P = ParamSpec("P")
 
 
 def once(read: Callable[Concatenate[InputFile, P], T]) -> Callable[Concatenate[InputFile, P], T]:
-    """Keep a reader's result with the file, for each set of arguments."""
+    """Keep a reader's result and its warnings with the file, for each set of arguments."""
 
     @wraps(read)
     def cached(file: InputFile, /, *arguments: Any, **options: Any) -> T:
         if (key := (read, *arguments, *options.items())) not in file.parsed:
-            file.parsed[key] = read(file, *arguments, **options)
-        return file.parsed[key]
+            with collecting() as said:
+                file.parsed[key] = read(file, *arguments, **options), said
+        repeat(file.parsed[key][1])
+        return file.parsed[key][0]
 
     return cached
 

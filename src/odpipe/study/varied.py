@@ -5,17 +5,21 @@ function to the combinations that really occur, and so finds them without visiti
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from odpipe.arrays import IntArray
+from odpipe.cautions import Caution, collecting, repeat
 from odpipe.study import limits
 from odpipe.study.document import Refusal
 
 T = TypeVar("T")
+_MOST_WARNINGS = 100  # of one call; each costs a pass over the cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,10 @@ class Varied(Generic[T]):
 def vary(
     function: Callable[..., T], *inputs: Varied[Any], key: Callable[[T], Hashable] | None = None
 ) -> Varied[T]:
-    """The function of the inputs' values. Results with equal keys count as one."""
+    """The function of the inputs' values. Results with equal keys count as one.
+
+    Its warnings are passed on with the cases that they hold for.
+    """
     shape = np.broadcast_shapes(*(varied.index.shape for varied in inputs))
     if math.prod(shape) > limits.CASES:
         raise Refusal(("sweep",), f"the sweep passes the limit of {limits.CASES:,} cases")
@@ -58,11 +65,17 @@ def vary(
     numbers: dict[Hashable, int] = {}
     values: list[T] = []
     renumbered = []
+    warned: dict[Caution, list[int]] = defaultdict(list)
     for count, arguments in enumerate(zip(*picks, strict=True)):
-        value = function(*arguments)
+        with collecting() as said:
+            value = function(*arguments)
+        for caution in said:
+            warned[caution].append(count)
         renumbered.append(numbers.setdefault(key(value) if key else count, len(values)))
         if renumbered[-1] == len(values):
             values.append(value)
+    for caution, counts in islice(warned.items(), _MOST_WARNINGS):
+        repeat({caution: np.isin(combined, counts)})
     index = np.array(renumbered)[combined]
     for axis in range(index.ndim):
         if index.shape[axis] > 1 and not np.diff(index, axis=axis).any():

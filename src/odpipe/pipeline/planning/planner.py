@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from odpipe.cautions import Cautions, collecting
 from odpipe.errors import InputError, RunError
 from odpipe.pipeline.planning.ledger import Ledger, Task
 from odpipe.pipeline.planning.packing import LOCAL, Grain, Job, pack
@@ -29,18 +30,20 @@ class Prepared:
 
     study: Study
     contents: Contents
+    cautions: Cautions
 
 
 def prepare(paths: Sequence[Path]) -> list[Prepared]:
     """Read study files or archives. All bad input is refused here, and nothing is written."""
     prepared: dict[str, Prepared] = {}
     for path in paths:
-        study = _open(path)
-        if (twin := prepared.get(study.name)) is not None:
-            raise InputError(
-                f'{path}: name: {twin.study.file} is also named "{study.name}"; rename one'
-            )
-        prepared[study.name] = Prepared(study, contents_of(study, stage_versions()))
+        with collecting() as said:
+            study = _open(path)
+            if (twin := prepared.get(study.name)) is not None:
+                raise InputError(
+                    f'{path}: name: {twin.study.file} is also named "{study.name}"; rename one'
+                )
+            prepared[study.name] = Prepared(study, contents_of(study, stage_versions()), said)
     return list(prepared.values())
 
 

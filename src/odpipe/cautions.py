@@ -1,0 +1,79 @@
+"""Warnings: that an answer is probably not what its reader takes it for.
+
+Any code may `warn`. The planner and the worker collect what is said while they run, and publishing
+gathers it into the results. Outside them, as in a notebook that calls the physics, it is dropped.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from odpipe.arrays import BoolArray
+
+# What a study can `accept`, each with when it is given.
+CODES = {
+    "perfect_gravity": "A low orbit is mapped with no error of its body's gravity field",
+    "steady_forces": "A prediction goes far past the data, and no force on it varies",
+    "perfect_burn": "A manoeuvre has no execution error",
+    "perfect_state": "The state, or a part of it, is taken as known",
+    "truth_unused": "The truth differs from the filter's model in a way that no sigma includes",
+    "moving_cutoff": "An axis moves the data cutoff without setting it",
+    "no_effect": "A key, an axis or a parameter cannot change the answer",
+    "role_assumed": "A sweep brings in a parameter without saying its role",
+    "far_target": "A B-plane is about a body that the spacecraft does not come near",
+    "empty_set": "A tracking set has no samples, or the solution uses none",
+    "bad_fit": "The residuals are much larger than the noise",
+    "far_fit": "A fit has moved many a priori sigmas",
+    "wrong_sigma": "A fit to simulated data is many sigmas from the truth",
+    "value_factor": "Observed values are about twice or half the computed ones",
+    "repeated_samples": "Samples were given twice, and count once",
+    "unread": "A column, a record or a part of a file is passed over",
+    "unapplied": "A file's calibration or delay has not been applied",
+    "coarse_table": "A table of states is too coarse for its path, or jumps",
+    "tide_system": "A gravity field's tide system is not known",
+    "no_answer": "Some cases, or some quantities, have no answer",
+}
+
+
+@dataclass(frozen=True)
+class Caution:
+    code: str
+    text: str  # what was seen, and what to do
+
+    def __post_init__(self) -> None:
+        assert self.code in CODES, self.code
+
+    def __str__(self) -> str:
+        return f"{self.code}: {' '.join(self.text.split())}"
+
+
+# Each with the cases that it holds for: one dimension an axis of the sweep, or none for all.
+Cautions: TypeAlias = dict[Caution, BoolArray]
+_COLLECTED: ContextVar[Cautions | None] = ContextVar("cautions", default=None)
+_ALL = np.array(True)
+
+
+def warn(code: str, text: str) -> None:
+    repeat({Caution(code, text): _ALL})
+
+
+def repeat(cautions: Cautions) -> None:
+    """Say again what was collected, as whoever caches a result must when it is used again."""
+    if (collected := _COLLECTED.get()) is not None:
+        for caution, cases in cautions.items():
+            collected[caution] = cases | collected.get(caution, False)
+
+
+@contextmanager
+def collecting() -> Iterator[Cautions]:
+    """What is said within goes no further."""
+    collected: Cautions = {}
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
