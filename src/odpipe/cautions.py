@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from odpipe.arrays import BoolArray
 
@@ -43,6 +44,7 @@ CODES = {
 class Caution:
     code: str
     text: str  # what was seen, and what to do
+    if_always: bool = False  # it is dropped unless it holds in every case of the sweep
 
     def __post_init__(self) -> None:
         assert self.code in CODES, self.code
@@ -51,21 +53,22 @@ class Caution:
         return f"{self.code}: {' '.join(self.text.split())}"
 
 
-# Each with the cases that it holds for: one dimension an axis of the sweep, or none for all.
+# Each with the cases that it holds for, along the sweep's axes or a task's rows.
 Cautions: TypeAlias = dict[Caution, BoolArray]
 _COLLECTED: ContextVar[Cautions | None] = ContextVar("cautions", default=None)
-_ALL = np.array(True)
 
 
-def warn(code: str, text: str) -> None:
-    repeat({Caution(code, text): _ALL})
+def warn(code: str, text: str, cases: ArrayLike = True, if_always: bool = False) -> None:
+    """A stage may say for which of its cases."""
+    if np.any(cases):
+        repeat({Caution(code, text, if_always): np.asarray(cases, dtype=bool)})
 
 
 def repeat(cautions: Cautions) -> None:
     """Say again what was collected, as whoever caches a result must when it is used again."""
     if (collected := _COLLECTED.get()) is not None:
         for caution, cases in cautions.items():
-            collected[caution] = cases | collected.get(caution, False)
+            collected[caution] = np.asarray(cases | collected.get(caution, False))
 
 
 @contextmanager

@@ -47,7 +47,13 @@ def _plan(options: argparse.Namespace) -> None:
     from odpipe.pipeline.planning.planner import Plan, prepare
     from odpipe.pipeline.running.executors import available_cores
 
-    plan = Plan(prepare([options.study]), options.results, options.cores or available_cores())
+    (prepared,) = studies = prepare([options.study])
+    plan = Plan(studies, options.results, options.cores or available_cores())
+    for caution, cases in prepared.cautions.items():
+        if caution.code not in prepared.study.fixed.accept and (
+            cases.all() or not caution.if_always
+        ):
+            print(f"warning: {caution}", file=sys.stderr)
     stages = plan.stages()
     if options.json:
         print(json.dumps({"stages": stages, "publish": plan.publishes}, indent=2))
@@ -62,7 +68,7 @@ def _plan(options: argparse.Namespace) -> None:
 
 
 def _init(options: argparse.Namespace) -> None:
-    from odpipe.pipeline.shipped import write_config
+    from odpipe.study.shipped import write_config
 
     print(f'Wrote {write_config(options.folder)}. From the folder that holds it, try "odpipe run".')
 
@@ -71,13 +77,21 @@ def _check(options: argparse.Namespace) -> int:
     from odpipe.formats.netcdf import read_results
     from odpipe.report.expectations import judge
 
-    checks = judge(read_results(options.results))
+    results = read_results(options.results)
+    checks, warnings = judge(results), results.attrs.get("warnings", "").splitlines()
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if options.strict and "warnings" not in results.attrs:
+        raise InputError(
+            f"{options.results}: these results are older than odpipe's warnings, so --strict "
+            "cannot judge them; run the study again"
+        )
     for check in checks:
         if check.verdict != "met" or options.all:
             print(f"{check} ({check.reason})" if check.reason else check)
     verdicts = [check.verdict for check in checks]
     print(", ".join(f"{verdicts.count(one)} {one}" for one in ("met", "missed", "not reproduced")))
-    return int("missed" in verdicts)
+    return int("missed" in verdicts or bool(options.strict and warnings))
 
 
 def _archive(options: argparse.Namespace) -> None:
@@ -203,6 +217,7 @@ def _parser() -> argparse.ArgumentParser:
 
     check = command(_check, "judge the expectations; exit 1 if one is missed")
     check.add_argument("--all", action="store_true", help="also list those that are met")
+    check.add_argument("--strict", action="store_true", help="also exit 1 on any warning")
     archive = command(_archive, "write one file from which a study can be repeated")
     archive.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.nc")
     archive.add_argument("--intermediates", action="store_true", help="with every stage's files")

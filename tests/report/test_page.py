@@ -1,8 +1,8 @@
-import html
 import re
 
 import numpy as np
 import pytest
+from pages import words
 
 from odpipe.report import verdicts
 from odpipe.report.blocks import Cell
@@ -17,25 +17,19 @@ analytic:
 """
 
 
-def words(page, section):
-    """The text of one section."""
-    inner = re.search(f'<section id="{section}">(.*?)</section>', page, re.DOTALL)[1]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", inner)).split())
-
-
 def test_the_page_leads_with_the_sigma_its_case_and_its_limit(sweep):
     case = sweep.results["sky"].to_dataset().isel(who=0, cutoff=0, time=0)
     budget, sigma = case["budget_sky_position"], float(case["sigma_sky_position"])
     source, share = budget.idxmax().item().replace("_", " "), float(budget.max() / sigma) ** 2
-    answer = words(sweep.page, "answer")
-    assert "who: <script>; cutoff: 20 deg; at 1993-07-21 23:05 TDB" in answer[:200]
-    assert f"{sigma:.3g} km Limited by {source}, {share:.0%} of the variance" in answer[:300]
+    answer = words(sweep.page, "answer").partition("Errors in")[2]
+    assert "who: <script>; cutoff: 20 deg At 1993-07-21 23:05 TDB" in answer[:200]
+    assert f"{sigma:.3g} km Limited by {source}, {share:.0%} of the variance" in answer[:400]
 
 
 def test_a_headline_over_many_times_is_for_the_worst(sweep):
     sigma = sweep.results["arc/sigma_along_track_position"].isel(who=0, cutoff=0)
     day = np.datetime_as_string(sigma.idxmax().values, "D")
-    assert f"at {day} UTC, the worst of 3 times" in words(sweep.page, "answer")
+    assert f"At {day} UTC, the worst of 3 times" in words(sweep.page, "answer")
 
 
 def test_the_recommendation_names_the_choice_and_ranks_the_compared_one(sweep):

@@ -1,7 +1,7 @@
 import pytest
 from support import ROOT, command
 
-STUDIES = sorted((ROOT / "config").rglob("*.yaml"))
+STUDIES = [ROOT / "config" / "config.yaml", *sorted((ROOT / "config" / "studies").glob("*.yaml"))]
 
 
 @pytest.fixture(scope="session")
@@ -12,12 +12,12 @@ def results(tmp_path_factory):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES, ids=lambda path: path.stem)
-def test_a_shipped_study_meets_its_expectations(study, results):
+def test_a_shipped_study_meets_its_expectations_without_a_warning(study, results):
     run = command("run", study, "--results", results, cwd=results)
     assert run.returncode == 0, run.stderr
     folder = max(results.glob("*/results.nc"), key=lambda path: path.stat().st_mtime).parent
-    check = command("check", folder / "results.nc", cwd=results)
-    assert check.returncode == 0, check.stdout
+    check = command("check", "--strict", folder / "results.nc", cwd=results)
+    assert check.returncode == 0, check.stdout + check.stderr
     assert not check.stdout.splitlines()[-1].startswith("0 met, 0 missed, 0 not")
     assert (folder / "report.html").is_file()
     assert list((folder / "figures").glob("*.png"))

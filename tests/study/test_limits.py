@@ -2,6 +2,7 @@ import tracemalloc
 
 import pytest
 from messages import planned
+from studies import CUBESAT
 from support import CRUISE
 
 from odpipe.errors import InputError
@@ -29,6 +30,18 @@ EXCESSES = {
         "limit of 20,000,000",
     ),
     "measurements": (CRUISE.replace("600 s", "1 ms"), "limit of 10,000,000"),
+    "intervals": (
+        CRUISE + "sweep: {per: {set: parameters.troposphere_wet.per, values: [1 h, 1 s]}}",
+        "limit of 200,000",
+    ),
+    "steps to a mapping": (
+        CUBESAT.replace("data_end + 7 d", "2036-12-08"),
+        "mapping.predict.times: 2036-12-08",
+    ),
+    "steps to the data": (
+        CUBESAT.replace("duration: 2 d", "start: 2006-12-01, duration: 2 d"),
+        "tracking.rr.start: 2006-12-01",
+    ),
     "times": (
         CRUISE.replace("[1993-07-21T23:05:00 TDB]", "{start: epoch, duration: 9 d, interval: 1s}"),
         "limit of 100,000",
@@ -89,6 +102,12 @@ def test_a_chain_of_extends_has_a_limit_and_cannot_be_a_circle(tmp_path):
         planned(tmp_path, "extends: s0.yaml")
     with pytest.raises(InputError, match="in a circle"):
         planned(tmp_path, "extends: s19.yaml", s20_yaml="extends: study.yaml")
+
+
+def test_lists_of_extends_cannot_branch_without_end(tmp_path):
+    tree = {f"s{k}_yaml": f"extends: [s{k + 1}.yaml, s{k + 1}.yaml]" for k in range(12)}
+    with pytest.raises(InputError, match="limit of 64 files"):
+        planned(tmp_path, "extends: s0.yaml", s12_yaml=CRUISE, **tree)
 
 
 @pytest.mark.parametrize("name", ["../out", "/tmp/out", "..", r"..\out", "a/b", "Store"])

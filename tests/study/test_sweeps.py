@@ -70,6 +70,20 @@ parameters: {troposphere_wet: null}
     assert study.section("trajectory").values[0].value.state.position[0] == 149597870.7
 
 
+def test_in_a_list_of_extends_the_later_goes_over_the_earlier(tmp_path):
+    def wet(*bases):
+        (tmp_path / "study.yaml").write_text(f"extends: [{', '.join(bases)}]")
+        study = load_study(tmp_path / "study.yaml")
+        return str(study.section("parameters").values[0].value["troposphere_wet"].sigma)
+
+    (tmp_path / "cruise.yaml").write_text(CRUISE)
+    assert wet("cruise.yaml", "budgets/dsn.yaml") == "0.5 cm"
+    assert wet("budgets/dsn.yaml", "cruise.yaml") == "4 cm"
+    (tmp_path / "budgets").mkdir()
+    (tmp_path / "budgets" / "dsn.yaml").write_text("parameters: {troposphere_wet: {sigma: 7 cm}}")
+    assert wet("cruise.yaml", "budgets/dsn.yaml") == "7 cm"
+
+
 @given(st.data())
 def test_vary_equals_the_function_applied_to_every_case(data):
     def varied():

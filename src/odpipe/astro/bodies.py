@@ -11,6 +11,7 @@ from typing import Literal
 from odpipe.astro.constants import ASTRONOMICAL_UNIT, EARTH_FLATTENING, EARTH_RADIUS
 from odpipe.astro.earth_orientation import IersOrientation
 from odpipe.astro.orientation import Orientation
+from odpipe.astro.poles import NORTH_POLES, Pole
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError, suggest
 
@@ -40,6 +41,16 @@ class Body:
     @property
     def title(self) -> str:
         return self.name.title()
+
+    @property
+    def words(self) -> str:
+        """As a sentence has it."""
+        name = self.title.replace("_Moon_", "-Moon ").replace("_", " ")
+        return f"the {name}" if self in (SUN, EARTH, MOON) or not self.radius else name
+
+    @property
+    def pole(self) -> Pole | None:
+        return NORTH_POLES.get(self.name)
 
     @property
     def radius(self) -> float:

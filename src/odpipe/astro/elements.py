@@ -4,6 +4,7 @@ import erfa
 import numpy as np
 
 from odpipe.arrays import FloatArray, arctan2, dot, norm, unit
+from odpipe.astro.bodies import Body
 from odpipe.astro.frames import ECLIPTIC_TO_ICRF, sky_axes
 
 POLES = {"ecliptic": ECLIPTIC_TO_ICRF[:, 2], "equator": np.array([0.0, 0.0, 1.0])}
@@ -89,6 +90,24 @@ def to_keplerian(state: FloatArray, gm: FloatArray | float) -> FloatArray:
         ],
         axis=-1,
     )
+
+
+def apsides(state: FloatArray, gm: float) -> tuple[float, float]:
+    """The least and the greatest distance of the osculating orbit, which may be infinite."""
+    momentum = np.cross(state[:3], state[3:])
+    eccentricity = float(norm(np.cross(state[3:], momentum) / gm - unit(state[:3])))
+    parameter = float(dot(momentum, momentum)) / gm
+    return parameter / (1 + eccentricity), parameter / (
+        1 - eccentricity
+    ) if eccentricity < 1 else np.inf
+
+
+def is_low(state: FloatArray, body: Body) -> bool:
+    """Whether a bound orbit keeps so near a body that the details of its gravity field matter."""
+    if not (len(state) and body.primary):
+        return False
+    least, most = apsides(state, body.gm)
+    return least + most < 4 * body.radius or (least < 1.3 * body.radius and most < 30 * body.radius)
 
 
 def to_b_plane(state: FloatArray, gm: FloatArray | float, pole: FloatArray) -> FloatArray:

@@ -145,8 +145,8 @@ class Timeline:
         ]
 
     def datetimes(self, times: FloatArray, scale: str = "UTC") -> FloatArray:
-        """As NumPy dates, to the millisecond. They have no leap second, so one repeats 23:59:59."""
-        texts = [text.replace(":60.", ":59.") for text in self.iso(times, scale, digits=3)]
+        """As NumPy dates, to the millisecond. They stand at 23:59:59.999 in a leap second."""
+        texts = [t[:-6] + "59.999" if t[-6:-4] == "60" else t for t in self.iso(times, scale, 3)]
         return np.array(texts, dtype="datetime64[ms]")
 
     def _tdb_gain(self, elapsed: FloatArray) -> FloatArray:

@@ -24,20 +24,22 @@ class Errors:
     noise: FloatArray
     assumed_noise: FloatArray  # if the weights told the truth
     a_priori: FloatArray  # with the process noise of what is estimated
+    a_priori_parts: FloatArray  # the same by estimated parameter (the first axis)
     considered: FloatArray  # for a unit sigma of each considered unknown (the first axis)
     shift: FloatArray  # [considered, time, quantity] per unit; NaN for a process
     varying: FloatArray  # [time, quantity]: what the estimated processes add to the quantities
 
     @classmethod
-    def unknown(cls, cases: int, considered: int, times: int, quantities: int) -> "Errors":
+    def unknown(cls, cases: int, layout: Layout, times: int, quantities: int) -> "Errors":
         """All NaN, with a first axis of cases for `put` to fill."""
         line, square = (times, quantities), (times, quantities, quantities)
-        shapes = (*[square] * 4, (considered, *square), (considered, *line), line)
+        parts, considered = len(layout.estimated_parameters), len(layout.considered)
+        shapes = (*[square] * 4, (parts, *square), (considered, *square), (considered, *line), line)
         return cls(*(np.full((cases, *shape), np.nan) for shape in shapes))
 
     def put(self, case: int, times: slice, errors: "Errors") -> None:
         for name, value in vars(errors).items():
-            if name in ("considered", "shift"):
+            if name in ("a_priori_parts", "considered", "shift"):
                 getattr(self, name)[case, :, times] = value
             else:
                 getattr(self, name)[case, times] = value
@@ -74,7 +76,7 @@ class Target:
             )
             self._batch = np.maximum(self._batch, np.where(involved, batch, 0))
         self._rows = layout.rows(self._batch, self._of_state, self._columns)
-        self._unseen = np.zeros((*self._shape, self._shape[1]))
+        self._unseen = np.zeros((len(layout.varying), *self._shape, self._shape[1]))
         for k, where in enumerate(places):
             self._extend(k, where)
         self._has_a_priori = any(np.isfinite(u.sigma) for u in layout.varying + layout.constants)
@@ -83,7 +85,7 @@ class Target:
         layout = self._layout
         own = np.einsum("rvu,vr->ur", solution.root[self._batch], self._rows)
         gain = self._spread(own, solution.link)
-        formal = self._product(own[None], own[None]) + self._unseen
+        formal = self._product(own[None], own[None]) + self._unseen.sum(axis=0)
         assumed = self._product(gain, solution.information @ gain)
         noise = self._product(gain, solution.noise @ gain)
         effect = np.swapaxes(solution.pull, 1, 2) @ gain[layout.segment_batch]
@@ -96,9 +98,33 @@ class Target:
         varying = slice(layout.drift.stop)
         moved = np.einsum("vr,rv->r", self._rows[varying], solution.estimate[self._batch, varying])
         a_priori = (formal - assumed) * self._has_a_priori
-        return Errors(
-            formal, noise, assumed, a_priori, considered, shift, moved.reshape(self._shape)
-        )
+        parts = self._a_priori_parts(solution, gain)
+        moved = moved.reshape(self._shape)
+        return Errors(formal, noise, assumed, a_priori, parts, considered, shift, moved)
+
+    def _a_priori_parts(self, solution: Solution, gain: FloatArray) -> FloatArray:
+        """Each a priori is a datum of unit weight, and adds the square of its gain.
+
+        That gain is the quantity's formal covariance with what the datum is about: a constant over
+        its sigma, or a process's first value or one of its innovations.
+        """
+        layout, names = self._layout, self._layout.estimated_parameters
+        parts = np.zeros((len(names), *self._shape, self._shape[1]))
+        if not self._has_a_priori:
+            return parts
+        of_constants = solution.root[-1, layout.constant] @ gain[-1]
+        for unknown, covariance in zip(layout.constants, of_constants, strict=True):
+            scaled = covariance[None] / unknown.sigma
+            parts[names.index(unknown.parameter)] += self._product(scaled, scaled)
+        for k, (unknown, process) in enumerate(zip(layout.varying, layout.processes, strict=True)):
+            intervals, batches = np.unique(layout.batch_intervals[:, k], return_index=True)
+            scaled = (
+                np.einsum("bu,bur->br", solution.root[batches, k], gain[batches]) / unknown.sigma
+            )
+            memory = process.memory(intervals)[:, None]
+            scaled[1:] = (scaled[1:] - memory * scaled[:-1]) / np.sqrt(1 - memory**2)
+            parts[names.index(unknown.parameter)] += self._product(scaled, scaled) + self._unseen[k]
+        return parts
 
     def _spread(self, own: FloatArray, link: FloatArray) -> FloatArray:
         """The covariance [batch, variable, row] of each row with every batch's whitened errors."""
@@ -170,7 +196,7 @@ class Target:
                 beyond[0] = self._of_state @ (at_end - self._layout.equivalents[batch, k])
             known, fresh = _fold(beyond, process.memory(intervals[outward]))
             self._rows[k] = np.where(outside, known, self._rows[k])
-            self._unseen += unknown.sigma**2 * self._product(fresh, fresh)
+            self._unseen[k] += unknown.sigma**2 * self._product(fresh, fresh)
 
 
 def _fold(sensitivity: FloatArray, memory: FloatArray) -> tuple[FloatArray, FloatArray]:

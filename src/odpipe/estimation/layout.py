@@ -39,6 +39,14 @@ class Layout:
         return [unknown.process for unknown in self.varying if unknown.process]
 
     @cached_property
+    def estimated_parameters(self) -> list[str]:
+        """Their names, the state's first."""
+        unknowns = sorted(
+            self.constants + self.varying, key=lambda u: (u.axis is None, u.parameter)
+        )
+        return list(dict.fromkeys(unknown.parameter for unknown in unknowns))
+
+    @cached_property
     def drift(self) -> slice:
         count = len(self.varying)
         return slice(count, count + 6 * self.drifts)

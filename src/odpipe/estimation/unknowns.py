@@ -116,6 +116,12 @@ class Unknown:
     sigma: float = np.inf  # the a priori of an estimated one
     process: Process | None = None
     axis: Sequence[float] | None = None  # for a part of the epoch state, its ICRF direction
+    window: tuple[float, float] | None = None  # it acts only from one time until another
+
+    @property
+    def key(self) -> str:
+        """Under which its partials are found. `windowed` makes those of a window."""
+        return f"{self.column} {self.window}" if self.window else self.column
 
     @property
     def label(self) -> str:
@@ -130,7 +136,7 @@ class Unknown:
         """Its column, from partials for the epoch state [row, 6] and for named columns [row]."""
         if self.axis is not None:
             return of_state @ np.asarray(self.axis)
-        return columns.get(self.column, np.zeros(len(of_state)))
+        return columns.get(self.key, np.zeros(len(of_state)))
 
     @property
     def scalars(self) -> Sequence["Unknown"]:
@@ -159,7 +165,10 @@ class Unknown:
     def _equivalents(self, trajectory: Trajectory) -> Callable[[FloatArray], FloatArray] | None:
         if self.column not in trajectory.integrated:
             return None
-        return partial(trajectory.epoch_equivalents, column=self.column)
+        whole = partial(trajectory.epoch_equivalents, column=self.column)
+        if (window := self.window) is None:
+            return whole
+        return lambda times: whole(np.clip(times, *window)) - whole(np.clip(np.zeros(1), *window))
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,12 +208,57 @@ class Train(Unknown):
 
 
 def column_offsets(unknowns: Sequence[Unknown], values: Iterable[float]) -> dict[str, float]:
-    """How far each column is from nominal when the constant unknowns have these values."""
+    """How far each column is from nominal when the constant unknowns have these values.
+
+    One with a window is left out: it acts through its partials, as `within_windows` gives.
+    """
     offsets: dict[str, float] = defaultdict(float)
     for unknown, value in zip(unknowns, values, strict=True):
         if unknown.axis is not None:
             for name, part in zip(STATE_COLUMNS, unknown.axis, strict=True):
                 offsets[name] += part * value
-        elif unknown.process is None:
+        elif unknown.process is None and unknown.window is None:
             offsets[unknown.column] += value
     return dict(offsets)
+
+
+def windowed(
+    unknowns: Iterable[Unknown],
+    trajectory: Trajectory,
+    times: FloatArray,
+    spacecraft_times: FloatArray,
+    of_state: FloatArray,
+    columns: Mapping[str, FloatArray],
+) -> dict[str, FloatArray]:
+    """Partials [time, ...] for the unknowns that have a window, from those for a constant value.
+
+    A force that has stopped leaves its effect behind, as a change of the epoch state would.
+    """
+    made = {}
+    for unknown in unknowns:
+        if (window := unknown.window) and unknown.column in columns:
+            is_force, own = unknown.column in trajectory.integrated, columns[unknown.column]
+            when = spacecraft_times if is_force else times
+            inside = (when + ROUNDING >= window[0]) & (when + ROUNDING < window[1])
+            made[unknown.key] = (own.T * inside).T
+            if is_force:
+                whole = partial(trajectory.epoch_equivalents, column=unknown.column)
+                left = whole(np.clip(when, *window)) * ~inside[:, None]
+                left -= whole(np.clip(np.zeros(1), *window))
+                made[unknown.key] += np.einsum("t...i,ti->t...", of_state, left)
+    return made
+
+
+def within_windows(
+    unknowns: Sequence[Unknown], values: Iterable[float], columns: Mapping[str, FloatArray]
+) -> FloatArray | float:
+    """What the constants that have a window do with these values."""
+    pairs = zip(unknowns, values, strict=True)
+    return sum((v * columns[u.key] for u, v in pairs if u.window and u.key in columns), 0.0)
+
+
+def in_words(label: str) -> str:
+    """`manoeuvre[trim:along_track]` reads `manoeuvre (trim, along-track)`."""
+    name, _, which = label.removesuffix("]").partition("[")
+    which = which.replace("_track", "-track").replace(":", ", ")
+    return (f"{name} ({which})" if which else name).replace("_", " ")

@@ -4,6 +4,7 @@ from importlib import import_module
 
 import xarray as xr
 
+from odpipe.cautions import collecting
 from odpipe.errors import RunError, Unsolvable
 from odpipe.formats import netcdf
 from odpipe.specs.tasks import (
@@ -19,7 +20,7 @@ from odpipe.stages.analytic import stage as analytic
 from odpipe.stages.floor import stage as floor
 from odpipe.stages.mapping import stage as mapping
 from odpipe.stages.reading import Records
-from odpipe.stages.records import text, unsolved
+from odpipe.stages.records import text, unsolved, with_warnings
 from odpipe.stages.simulation import stage as simulation
 from odpipe.stages.solution import stage as solution
 from odpipe.stages.trajectory import stage as trajectory
@@ -40,11 +41,13 @@ class Worker:
 
     def _compute(self, name: str) -> xr.Dataset:
         task = self._store.read_spec(name, TaskSpec)
-        try:
-            result = _run(task, self._records)
-        except Unsolvable as failure:
-            alone = isinstance(task, TrajectoryTask | SimulationTask)
-            result = unsolved(str(failure) if alone else [str(failure)] * len(task.case_keys))
+        with collecting() as said:
+            try:
+                result = _run(task, self._records)
+            except Unsolvable as failure:
+                alone = isinstance(task, TrajectoryTask | SimulationTask)
+                result = unsolved(str(failure) if alone else [str(failure)] * len(task.case_keys))
+        result = with_warnings(result, said)
         for dim, keys in (("case", task.case_keys), ("variant", task.variant_keys)):
             if dim in result.dims:
                 result.coords[dim] = text(dim, keys, f"key of the {dim} in its spec")

@@ -38,6 +38,7 @@ class Finding:
     kind: str
     sentence: str = ""
     case: str = ""
+    basis: Sequence[str] = ()  # its time, its data and its frame
     cards: Sequence[Card] = ()
     tables: Sequence[Table] = ()
     verdict: str = ""

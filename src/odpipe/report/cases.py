@@ -10,6 +10,7 @@ import xarray as xr
 
 from odpipe.analytic import MODELS
 from odpipe.estimation.frames import FRAMES
+from odpipe.estimation.frames.base import Frame
 from odpipe.report.wording import case_of, case_text, value_text
 
 _MOST_CHIEF = 8
@@ -32,9 +33,16 @@ class ResultGroup:
     def cases(self) -> int:
         return self.data["status"].size
 
+    def frame(self, places: dict[str, int]) -> type[Frame]:
+        """That of one case of a mapping, since a sweep may change it."""
+        by_case = self.data.get("case_frame")
+        if by_case is None:
+            return FRAMES[self.data.attrs["frame"]]
+        return FRAMES[by_case.isel(places, missing_dims="ignore").item() or _frames(self.data)[0]]
+
     def first_solved(self) -> dict[str, int]:
         """The case that the study describes outside its sweep, or else the first with an answer."""
-        lead = self.data[self.chief[0]].notnull()
+        lead = self.data[self.chief[0]].notnull() | ("case_frame" in self.data)
         known = lead.any([dim for dim in lead.dims if dim not in self.axes])
         solved = self.data["status"].values == ""
         solved = solved.astype(np.int8) + (solved & known.transpose(*self.axes).values)
@@ -46,24 +54,33 @@ class ResultGroup:
     def headline(self) -> dict[str, int]:
         """That case, at the time when the chief quantity is largest."""
         places = self.first_solved()
-        timed = (self.data[name] for name in self.chief if "time" in self.data[name].dims)
-        if (lead := next(timed, None)) is not None:
-            places["time"] = int(np.nan_to_num(lead.isel(places).values).argmax())
-        return places
+        timed = [name for name in self.chief if "time" in self.data[name].dims]
+        known = [name for name in timed if self.data[name].isel(places).count()]
+        return self.at_worst((known or timed)[0], places) if timed else places
+
+    def at_worst(self, name: str, places: dict[str, int]) -> dict[str, int]:
+        """A case, at the time when one variable is largest."""
+        if "time" not in self.data[name].dims:
+            return places
+        values = self.data[name].isel(places | {"time": slice(None)}).values
+        return places | {"time": int(np.nan_to_num(values).argmax())}
 
     def where(self, places: dict[str, int]) -> dict[str, Any]:
         """Places as a figure's description gives them."""
         return {d: k if d == "time" else self.data[d].values[k] for d, k in places.items()}
 
     def describe(self, places: dict[str, int]) -> str:
+        """The values of the axes."""
+        status = self.data["status"]
+        return case_text(case_of(status.isel(places, missing_dims="ignore")))
+
+    def when(self, places: dict[str, int]) -> str:
         case = self.data.isel(places)
-        swept = case_text(case_of(case["status"].drop_vars("time", errors="ignore")))
-        if "time" not in places:
-            return swept
-        when = "at " + value_text(case.get("mapping_time", case["time"]))
-        times = self.data.sizes["time"]
-        when += f", the worst of {times:,} times" * (times > 1)
-        return "; ".join(filter(None, (swept, when)))
+        return value_text(case.get("mapping_time", case["time"]))
+
+
+def _frames(data: xr.Dataset) -> list[str]:
+    return data.attrs["frame"].split(" | ") if "frame" in data.attrs else []
 
 
 def _baseline(axis: xr.DataArray) -> int:
@@ -78,10 +95,12 @@ def groups_of(results: xr.DataTree, *kinds: str) -> Iterator[ResultGroup]:
         name = node.path[1:]
         data = dated(results, name)
         sigmas = [str(key) for key in data if str(key).startswith("sigma_")]
-        kind = FRAMES.get(data.attrs.get("frame", "")) or MODELS.get(data.attrs.get("model", ""))
-        chief = [key for key in (kind.chief if kind else ()) if key in data] or sigmas
+        listed = [FRAMES[frame].chief for frame in _frames(data)]
+        listed += [MODELS[data.attrs["model"]].chief] if "model" in data.attrs else []
+        firsts = ([key for key in keys if key in data] or sigmas for keys in listed)
+        chief = list(dict.fromkeys(key for keys in firsts for key in keys))
         if "frame" in data.attrs and "frame" in kinds:
-            yield ResultGroup(name, data, chief[:_MOST_CHIEF])
+            yield ResultGroup(name, data, chief[: _MOST_CHIEF * len(listed)])
         elif "model" in data.attrs and "model" in kinds:
             chief = chief or [str(key) for key in data if key != "status"]
             yield ResultGroup(name, data, chief[:_MOST_OF_A_MODEL])

@@ -7,6 +7,7 @@ import xarray as xr
 
 from odpipe.report.blocks import Cell, Finding, Table
 from odpipe.report.cases import groups_of
+from odpipe.report.level import level_of
 from odpipe.report.wording import (
     amount,
     capital,
@@ -17,6 +18,7 @@ from odpipe.report.wording import (
     number,
     unit_for,
     value_text,
+    without_level,
 )
 
 _RUNNERS_UP = 4
@@ -25,7 +27,7 @@ _RUNNERS_UP = 4
 def conclusions(results: xr.DataTree) -> Iterator[Finding]:
     for name, node in results.children.items():
         if node.attrs.get("analysis") == "recommendation":
-            yield _recommendation(name, node.to_dataset())
+            yield _recommendation(name, node.to_dataset(), level_of(results))
         elif node.attrs.get("analysis") == "monte_carlo":
             yield _monte_carlo(name, node.to_dataset())
     for group in groups_of(results, "difference"):
@@ -33,7 +35,7 @@ def conclusions(results: xr.DataTree) -> Iterator[Finding]:
         yield _difference(group.name, group.data.isel(places), group.describe(places))
 
 
-def _recommendation(name: str, data: xr.Dataset) -> Finding:
+def _recommendation(name: str, data: xr.Dataset, level: str) -> Finding:
     loss, rank = data["worst_loss"], data["rank"]
     if not np.isfinite(data["least_loss"]):
         sentence = "No choice has an answer in every circumstance, so none is recommended."
@@ -68,7 +70,7 @@ def _recommendation(name: str, data: xr.Dataset) -> Finding:
         "The best choices, by their worst loss against the best in each circumstance",
         labels=1 + loss.ndim,
     )
-    return Finding(name, "Recommendation", sentence, tables=[ranking, _against_floor(data)])
+    return Finding(name, "Recommendation", sentence, tables=[ranking, _against_floor(data, level)])
 
 
 def _is(coordinate: xr.DataArray, value: object) -> np.ndarray:
@@ -84,16 +86,15 @@ def _excess(ratio: xr.DataArray) -> str:
     return f"{number(100 * (float(ratio) - 1))}%" if np.isfinite(ratio) else "no answer"
 
 
-def _against_floor(data: xr.Dataset) -> Table:
+def _against_floor(data: xr.Dataset, level: str) -> Table:
     names = [str(key).removeprefix("floor_") for key in data if str(key).startswith("floor_")]
     first = _first_answer(data[f"sigma_{names[0]}"])
     case, rows = data.isel(first), []
     for name in names:
         sigma = case[f"sigma_{name}"]
         values = (float(case[f"{kind}_{name}"]) for kind in ("sigma", "best", "floor"))
-        what = name_of(sigma).removesuffix(", 1-sigma, as recommended")
-        rows.append([capital(what), *map(unit_for(sigma).amount, values)])
-    caption = "1-sigma, beside the floor that estimating every considered parameter reaches"
+        rows.append([capital(without_level(sigma)), *map(unit_for(sigma).amount, values)])
+    caption = f"{level}, beside the floor that estimating every considered parameter reaches"
     caption += f" ({where})" if (where := _circumstance(data, first)) else ""
     return Table(["Quantity", "Recommended", "Best choice", "Floor"], rows, caption)
 
@@ -134,7 +135,7 @@ def _monte_carlo(name: str, data: xr.Dataset) -> Finding:
     for one in names:
         scatter, sigma = case[f"scatter_{one}"], case[f"sigma_{one}"]
         amounts = map(unit_for(sigma).amount, (float(scatter), float(sigma)))
-        what = capital(name_of(sigma).removesuffix(", 1-sigma"))
+        what = capital(without_level(sigma))
         rows.append([what, *amounts, *judged(f"ratio_{one}")])
     rows.append(["All, with their correlations", "", "", *judged("joint_ratio", "joint_")])
     table = Table(["Quantity", "Scatter", "1-sigma", "Ratio", "Bounds"], rows)

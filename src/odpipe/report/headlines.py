@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from odpipe.estimation.frames import FRAMES
 from odpipe.report.blocks import Card, Finding, Table
 from odpipe.report.cases import ResultGroup
+from odpipe.report.standing import axes_of, data_used, shares_of
 from odpipe.report.wording import (
     amount,
     capital,
@@ -22,6 +22,7 @@ from odpipe.report.wording import (
 )
 
 _MOST_CASES = 30  # in a table of them all
+_MOST_TIMES = 12  # likewise
 _MOST_REASONS = 8
 
 
@@ -31,30 +32,72 @@ def headline(group: ResultGroup) -> Finding:
     if "model" in attributes:
         kind = f"Closed form: {attributes['model'].replace('_', ' ')}"
     elif "frame" in attributes:
-        kind = FRAMES[attributes["frame"]].title
-    case = group.data.isel(places)
-    cards = [
-        Card(_short_name(case[name]), amount(case[name]), list(_notes(group, case, name)))
-        for name in group.chief
-        if case[name].notnull()
-    ]
-    if not cards:
+        kind = group.frame(places).title
+    worst = {name: group.at_worst(name, places) for name in group.chief}
+    worst = {name: at for name, at in worst.items() if group.data[name].isel(at).notnull()}
+    if not worst:
         return Finding(group.name, kind, "No case has an answer.", verdict="missed")
-    return Finding(group.name, kind, case=group.describe(places), cards=cards)
+    times = {name: _time(group, at) for name, at in worst.items()}
+    shared = next(iter(times.values())) if len(set(times.values())) == 1 else ""
+    cards = []
+    for name, at in worst.items():
+        own = group.data.isel(at)
+        notes = [*_notes(group, own, name), *[times[name]] * (times[name] != shared)]
+        cards.append(Card(_short_name(own[name]), amount(own[name]), notes))
+    case = group.data.isel(places)
+    if "weighted_rms" in case:
+        how = f"{count(int(case['samples']), 'sample')}; about 1 if the model and noise are right"
+        cards.append(Card("Weighted RMS of the fit", number(float(case["weighted_rms"])), [how]))
+    basis = [shared, capital(axes_of(case))]
+    return Finding(
+        group.name,
+        kind,
+        case=group.describe(places),
+        basis=[line for line in basis if line],
+        cards=cards,
+        tables=list(_time_table(group, places, list(worst))),
+    )
 
 
 def _short_name(array: xr.DataArray) -> str:
-    return capital(name_of(array).replace("1-sigma", "1σ").replace("_", " "))
+    return capital(name_of(array).replace("-sigma", "σ").replace("_", " "))
+
+
+def _time(group: ResultGroup, places: dict[str, int]) -> str:
+    if "time" not in places:
+        return ""
+    case, times = group.data.isel(places), group.data.sizes["time"]
+    text = f"At {group.when(places)}" + f", the worst of {times:,} times" * (times > 1)
+    if "predicted" in case:
+        text += f": {data_used([case['predicted']], [case['data_cutoff_time']])}"
+    return text
+
+
+def _time_table(group: ResultGroup, places: dict[str, int], names: list[str]) -> Iterator[Table]:
+    if "predicted" in group.data and 1 < group.data.sizes["time"] <= _MOST_TIMES:
+        case = group.data.isel(places | {"time": slice(None)})
+        arrays = [case[name] for name in names if "time" in case[name].dims]
+        rows = [
+            [
+                group.when(places | {"time": k}),
+                "predicted" if case["predicted"][k] else "reconstructed",
+                *(amount(array[k]) for array in arrays),
+            ]
+            for k in range(case.sizes["time"])
+            if any(array[k].notnull() for array in arrays)
+        ]
+        yield Table(["Time", "Kind", *map(_short_name, arrays)], rows, labels=2)
 
 
 def _notes(group: ResultGroup, case: xr.Dataset, name: str) -> Iterator[str]:
     quantity = name.removeprefix("sigma_")
     budget = case.get(f"budget_{quantity}")
     if budget is not None and case[name] > 0:
-        largest = budget.isel(source=int(np.argmax(budget.values)))
-        share = float(largest / case[name]) ** 2
+        shares = shares_of(budget, case.get(f"a_priori_{quantity}"))
+        largest = max(shares, key=lambda source: np.nan_to_num(shares[source]))
+        share = (shares[largest] / float(case[name])) ** 2
         part = " alone" if share > 0.995 else f", {share:.0%} of the variance"
-        yield f"Limited by {value_text(largest['source'])}{part}"
+        yield f"Limited by {largest}{part}"
     for prefix, words in (("error", "Actual error"), ("correction", "Moved by the fit")):
         if f"{prefix}_{quantity}" in case:
             yield f"{words}: {amount(case[f'{prefix}_{quantity}'])}"

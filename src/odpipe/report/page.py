@@ -16,7 +16,10 @@ from odpipe.report.comparisons import comparisons
 from odpipe.report.conclusions import conclusions
 from odpipe.report.expectations import Check
 from odpipe.report.figures.canvas import Picture
-from odpipe.report.wording import count, name_of, number, value_text
+from odpipe.report.level import level_of
+from odpipe.report.wording import capital, count, name_of, number, value_text
+from odpipe.specs import codec
+from odpipe.specs.publishing import Listing
 
 _MOST_LETTERS = 60_000  # of the study
 _MOST_VALUES = 12  # of an axis
@@ -36,19 +39,19 @@ class Shown:
 
 def write_page(
     results: xr.DataTree,
+    scaled: xr.DataTree,
     checks: Sequence[Check],
     figures: Sequence[Shown],
     samples: xr.Dataset | None,
     path: Path,
 ) -> None:
-    answers, sets = (
-        list(groups_of(results, "frame", "model")),
-        list(groups_of(results, "residuals")),
-    )
+    """`scaled` is the results at the page's level. Expectations are judged at 1-sigma."""
+    answers = list(groups_of(scaled, "frame", "model"))
+    sets = list(groups_of(results, "residuals"))
     failing = answers or sets[:1]
     if not answers:
         answers, sets = sets, []
-    leading, others = _in_order(list(map(headlines.headline, answers)), list(conclusions(results)))
+    leading, others = _in_order(list(map(headlines.headline, answers)), list(conclusions(scaled)))
     tabled = [*answers, *groups_of(results, "difference")]
     entries = list(verdicts.entries(results, checks))
     study = results.attrs["study"]
@@ -64,6 +67,11 @@ def write_page(
     page = templates.get_template("report.html").render(
         about=results.attrs,
         cases=count(count_cases(results), "case"),
+        level=level_of(results),
+        warnings=_coded(results.attrs["warnings"]),
+        accepted=_coded(results.attrs["accepted"]),
+        perfect=[line.split(": ", 1) for line in results.attrs["taken_as_perfect"].splitlines()],
+        listings=list(map(_listing, codec.loads(results.attrs["filter"], list[Listing]))),
         leading=leading,
         others=others,
         residuals=list(map(headlines.headline, sets)),
@@ -80,6 +88,21 @@ def write_page(
         versions=json.loads(results.attrs["versions"]),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _coded(lines: str) -> list[tuple[str, str]]:
+    """Warnings, each as its code and a sentence."""
+    pairs = (line.split(": ", 1) for line in lines.splitlines())
+    return [
+        (code, f"{capital(text) if text.split()[0].isalpha() else text}.") for code, text in pairs
+    ]
+
+
+def _listing(listing: Listing) -> Table:
+    """Without the columns that are empty."""
+    kept = [k for k in range(len(listing.head)) if any(row[k] for row in listing.rows)]
+    head, *rows = ([row[k] for k in kept] for row in (listing.head, *listing.rows))
+    return Table(head, rows, listing.title, labels=len(kept))
 
 
 def _in_order(

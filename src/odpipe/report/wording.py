@@ -10,6 +10,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from odpipe.estimation.unknowns import in_words
+
 _DEGREE = math.pi / 180
 # For each unit of the results: a friendlier one, its size, and the least count of it worth showing.
 _LADDERS = {
@@ -115,6 +117,11 @@ def name_of(array: xr.DataArray) -> str:
     return str(array.attrs.get("long_name") or array.name)
 
 
+def without_level(array: xr.DataArray) -> str:
+    """`position, 3-sigma by source` is `position`."""
+    return re.sub(r", [\d.]+-sigma.*", "", name_of(array))
+
+
 def value_text(coordinate: xr.DataArray, value: Any = None, unit: bool = True) -> str:
     """One value of a coordinate, by default its only one."""
     value = coordinate.values[()] if value is None else value
@@ -125,8 +132,8 @@ def value_text(coordinate: xr.DataArray, value: Any = None, unit: bool = True) -
     if coordinate.dtype.kind in "fiu":
         text = f"{value:.6g}" if coordinate.dtype.kind == "f" else str(value)
         return with_unit(text.replace("-", "−"), typeset(coordinate.attrs.get("units", "")) * unit)
-    ours = coordinate.name in ("source", "considered", "row", "column")
-    return str(value).replace("_", " ") if ours else str(value)
+    ours = coordinate.name in ("source", "considered", "estimated", "row", "column")
+    return in_words(str(value)) if ours else str(value)
 
 
 def case_of(array: xr.DataArray | xr.Dataset) -> dict[str, str]:

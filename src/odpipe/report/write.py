@@ -11,6 +11,7 @@ from odpipe.report.expectations import Check
 from odpipe.report.figures import KINDS, tracking
 from odpipe.report.figures.canvas import Canvas, house_style
 from odpipe.report.figures.defaults import default_figures
+from odpipe.report.level import at_level
 from odpipe.report.page import Shown, write_page
 from odpipe.report.summary import write_summary
 from odpipe.specs.selections import FigureSpec
@@ -29,14 +30,15 @@ def write_report(
     write_summary(results, folder / "summary.csv")
     (folder / "figures").mkdir(exist_ok=True)
     shown: list[Shown] = []
+    scaled = at_level(results)
     with house_style():
-        for figure, canvas in _drawn(results, figures, samples):
+        for figure, canvas in _drawn(scaled, figures, samples):
             name = figure.name
             while name.casefold() in (one.name.casefold() for one in shown):
                 name += "-2"  # the study's own figures come first, and keep their names
             picture = canvas.save(figure.title, folder / "figures" / name)
             shown.append(Shown(name, figure.kind, figure.title, figure.caption, picture))
-    write_page(results, checks, shown, samples, folder / "report.html")
+    write_page(results, scaled, checks, shown, samples, folder / "report.html")
 
 
 def _drawn(

@@ -10,8 +10,12 @@ from odpipe.arrays import IntArray
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
 from odpipe.specs.publishing import AxisSpec, Placement
+from odpipe.stages.mapping.record import AFTER_J2000
 
 _STORED = ("case", "variant")
+_INTERNAL = ("spec", "stage", "cautions")
+# Attributes that a sweep may change, each with the variable that then gives it by case.
+_BY_CASE = {"frame": "case_frame", "axes": "case_axes"}
 
 
 def axis_coordinates(axes: Sequence[AxisSpec]) -> dict[str, xr.Variable]:
@@ -36,6 +40,7 @@ class Grid:
         self._shape = [
             n for name, n in zip(axes, cells.shape[1:], strict=True) if name in self.coordinates
         ]
+        self.shape = cells.shape[1:]  # along every axis of the sweep
         self.task, self.row, self.column = cells.reshape(3, -1)
         order = np.argsort(self.task, kind="stable")
         self.of_task = np.split(order, np.flatnonzero(np.diff(self.task[order])) + 1)
@@ -82,7 +87,9 @@ def gather(name: str, grid: Grid, parts: Sequence[xr.Dataset], time_scale: str) 
                 "variant" in variable.dims
             )
             picked = variable.values[tuple(at)]
-            if "source" in inner:  # a source that this case does not have adds nothing
+            if {"source", "estimated"} & set(
+                inner
+            ):  # a source that this case does not have adds nothing
                 values[key][cells, : picked.shape[1]] = 0 * picked[..., :1]
             whole = all(places[dim] == list(range(sizes[dim])) for dim in inner)
             values[key][
@@ -96,20 +103,41 @@ def gather(name: str, grid: Grid, parts: Sequence[xr.Dataset], time_scale: str) 
             coordinates[dim] = xr.Variable(dim, np.array(list(known)), attributes)
     variables = {}
     if "mapping_time" in values:
+        time_scale = _scale_for(values["mapping_time"], time_scale)
         coordinates["time"], own = _times(values.pop("mapping_time"), time_scale)
         if own is not None:
             variables["mapping_time"] = grid.spread(
                 own, ["time"], date_attributes("mapping time", time_scale)
             )
+    # A study may have given an axis a name that the results have since come to use.
+    renamed = {name: f"{name}_" for name in grid.coordinates}
+    for name in renamed.keys() & labels.keys():
+        own_labels, coordinates[name] = coordinates[name], grid.coordinates[name]
+        coordinates[renamed[name]] = xr.Variable(renamed[name], own_labels.values, own_labels.attrs)
     for key, array in values.items():
-        inner = [dim for dim in examples[key].dims if dim not in _STORED]
-        variables[key] = grid.spread(array, inner, examples[key].attrs)
+        inner = [renamed.get(str(dim), dim) for dim in examples[key].dims if dim not in _STORED]
+        described = examples[key].attrs
+        if described["units"] == AFTER_J2000:
+            array = _dates(array, time_scale)
+            described = date_attributes(described["long_name"], time_scale)
+        variables[renamed.get(key, key)] = grid.spread(array, inner, described)
     variables["status"].encoding["dtype"] = "S1"  # a million empty strings are large in HDF5
     attributes = {key: value for part in parts for key, value in part.attrs.items() if value}
     if assumed := dict.fromkeys(filter(None, (part.attrs.get("assumptions") for part in parts))):
         attributes["assumptions"] = "\n".join(assumed)
+    for key, by_case in _BY_CASE.items():
+        texts = [part.attrs.get(key, "") for part in parts]
+        if len(distinct := dict.fromkeys(filter(None, texts))) > 1:
+            attributes[key] = " | ".join(distinct)
+            described = {"units": "1", "long_name": f"{key} of the case"}
+            variables[by_case] = grid.spread(
+                np.array(texts, dtype=object)[grid.task], [], described
+            )
+            variables[by_case].encoding["dtype"] = "S1"
+    if "covariance" in variables:
+        variables["covariance"].attrs["frame"] = attributes["frame"]
     return xr.Dataset(
-        variables, coordinates, {k: v for k, v in attributes.items() if k not in ("spec", "stage")}
+        variables, coordinates, {k: v for k, v in attributes.items() if k not in _INTERNAL}
     )
 
 
@@ -123,13 +151,28 @@ def _blank(example: xr.Variable, shape: list[int]) -> np.ndarray:
     return np.full(shape, np.nan) if example.dtype.kind == "f" else np.zeros(shape, example.dtype)
 
 
+def _scale_for(seconds: np.ndarray, scale: str) -> str:
+    """NumPy's dates have no leap second, so times within one are given in TAI."""
+    distinct = np.unique(seconds[np.isfinite(seconds)])
+    leaps = scale == "UTC" and any(
+        ":60." in t for t in Timeline(Epoch(0), "TDB").iso(distinct, scale, 3)
+    )
+    return "TAI" if leaps else scale
+
+
+def _dates(seconds: np.ndarray, scale: str) -> np.ndarray:
+    known = np.isfinite(seconds)
+    distinct, inverse = np.unique(seconds[known].round(6), return_inverse=True)
+    dates = np.full(seconds.shape, np.datetime64("NaT", "ms"))
+    if len(distinct):
+        dates[known] = Timeline(Epoch(0), "TDB").datetimes(distinct, scale)[inverse]
+    return dates
+
+
 def _times(seconds: np.ndarray, scale: str) -> tuple[xr.Variable, np.ndarray | None]:
     """Dates, if all cases share them. If not, numbers, and each case's own dates."""
-    known = np.isfinite(seconds)
-    distinct, inverse = np.unique(seconds[known].round(3), return_inverse=True)
-    dates = np.full(seconds.shape, np.datetime64("NaT", "ms"))
-    dates[known] = Timeline(Epoch(0), "TDB").datetimes(distinct, scale)[inverse]
-    solved = dates[known[:, 0]]
+    dates = _dates(seconds, scale)
+    solved = dates[np.isfinite(seconds[:, 0])]
     if np.all(solved == solved[0]):
         return xr.Variable("time", solved[0], date_attributes("mapping time", scale)), None
     attributes = {"units": "1", "long_name": "number of the mapping time"}

@@ -4,11 +4,12 @@ import json
 import os
 import shutil
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -21,6 +22,7 @@ from odpipe.results.analyses import conclude
 from odpipe.results.gather import Grid, axis_coordinates, gather
 from odpipe.results.residuals import gather_residuals, samples_of
 from odpipe.results.stamp import STAMP_FILE, Stamp
+from odpipe.results.warnings import Warnings
 from odpipe.specs import codec
 from odpipe.specs.publishing import Placement, Publication
 from odpipe.specs.tasks import TaskSpec
@@ -39,7 +41,7 @@ def publish(store: Store, task: str) -> None:
         write_report(results, checks, spec.figures, samples, draft)
         files = sorted(file for file in draft.rglob("*") if file.is_file())
         sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
-        stamp = Stamp(task, sizes, _summary(checks), _warnings(results, checks))
+        stamp = Stamp(task, sizes, _summary(results, checks), _warnings(results, checks))
         if not store.wants(task):
             raise RunError("a later run has taken the place of this one")
         _install(draft, store.results / spec.name, stamp)
@@ -54,13 +56,20 @@ def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset 
     def read(task: str) -> xr.Dataset:
         return netcdf.read_dataset(store.verified(task))
 
+    @cache
+    def attributes_of(task: str) -> Mapping[str, Any]:
+        return netcdf.read_attributes(store.verified(task))
+
     def group(name: str, placed: Placement) -> xr.Dataset:
-        return gather(name, Grid(placed, axes), list(map(read, placed.tasks)), placed.time_scale)
+        grid, parts = Grid(placed, axes), list(map(read, placed.tasks))
+        warnings.add_stored(grid, (part.attrs for part in parts), name)
+        return gather(name, grid, parts, placed.time_scale)
 
     @cache
     def samples(task: str) -> xr.Dataset | None:
         return samples_of(read(task))
 
+    warnings = Warnings(spec)
     groups = {name: group(name, placed) for name, placed in spec.groups}
     assumed = [dataset.attrs.pop("assumptions", "") for dataset in groups.values()]
     for analysis in spec.analyses:
@@ -83,15 +92,15 @@ def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset 
         sources = [store.read_outline(one, TaskSpec).upstream.simulation for one in solutions.tasks]
         first = samples(sources[grid.task[0]])
         for source in dict.fromkeys(sources):
-            assumed += SimulationRecord.assumptions_in(
-                netcdf.read_attributes(store.verified(source))
-            )
+            assumed += SimulationRecord.assumptions_in(attributes_of(source))
+        for tasks in (sources, solutions.tasks):
+            warnings.add_stored(grid, map(attributes_of, tasks))
         if spec.has_residuals:
             tables = list(map(samples, sources))
             by_set = gather_residuals(grid, list(map(read, solutions.tasks)), tables)
             groups |= {f"residuals/{name}": dataset for name, dataset in by_set.items()}
+    warnings.add_results(groups)
     attributes = {
-        "Conventions": "CF-1.11",
         "format_version": netcdf.FORMAT_VERSION,
         "source": f"odpipe {spec.packages['odpipe']}",
         "name": spec.name,
@@ -103,9 +112,14 @@ def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset 
         "code_digests": json.dumps(spec.code),
         "expectations": codec.dumps(spec.expectations),
         "assumptions": "\n".join(dict.fromkeys(filter(None, "\n".join(assumed).split("\n")))),
+        "warnings": "\n".join(warnings.lines(accepted=False)),
+        "accepted": "\n".join(warnings.lines(accepted=True)),
+        "taken_as_perfect": "\n".join(spec.assumed.perfect),
+        "filter": codec.dumps(spec.assumed.listings),
+        "report_sigmas": spec.sigmas,
     }
     for dataset in groups.values():
-        for dim in dataset.indexes:  # CF allows a dimension's coordinate no missing values
+        for dim in dataset.indexes:  # a dimension's coordinate has no missing values
             dataset.variables[dim].encoding["_FillValue"] = None
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}), first
 
@@ -126,23 +140,14 @@ def _install(draft: Path, folder: Path, stamp: Stamp) -> None:
                 (folder / name).unlink(missing_ok=True)
 
 
-def _summary(checks: Sequence[Check]) -> list[str]:
+def _summary(results: xr.DataTree, checks: Sequence[Check]) -> list[str]:
     counts = Counter(check.verdict for check in checks)
-    return ["expectations: " + ", ".join(f"{n} {verdict}" for verdict, n in counts.items())] * bool(
-        checks
-    )
+    tally = ", ".join(f"{n} {verdict}" for verdict, n in counts.items())
+    assumed = [f"assumed: {line}" for line in results.attrs["assumptions"].splitlines()]
+    return [f"expectations: {tally}"] * bool(checks) + assumed
 
 
 def _warnings(results: xr.DataTree, checks: Sequence[Check]) -> list[str]:
-    warnings = results.attrs["assumptions"].splitlines()
-    for node in results.subtree:
-        if "status" in node.dataset and "analysis" not in node.attrs:
-            reasons = Counter(node.dataset["status"].values.ravel().tolist())
-            total, solved = reasons.total(), reasons.pop("", 0)
-            if reasons:
-                warnings.append(
-                    f"{node.path[1:]}: {total - solved} of {total} cases have no answer and are "
-                    f'NaN (see "status"); most often, {reasons.most_common(1)[0][0]}'
-                )
     missed = [str(check) for check in checks if check.verdict == "missed"]
-    return warnings + missed[:5] + [f"and {len(missed) - 5} more missed"] * (len(missed) > 5)
+    more = [f"and {len(missed) - 5} more missed"] * (len(missed) > 5)
+    return [*results.attrs["warnings"].splitlines(), *missed[:5], *more]

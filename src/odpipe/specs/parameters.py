@@ -25,6 +25,18 @@ class ParameterSpec:
     components: tuple[str, ...] = ()
     axes: str = "icrf"  # of a state
     modes: FloatArray | None = None  # instead: the columns of the root of its covariance, as rows
+    window: tuple[float, float] | None = None  # when it acts, on the trajectory's timeline
+    optional: bool = False  # it goes unsaid if it has nothing to act on
+
+    def covers(self, column: str) -> bool:
+        """Whether it gives a column an error."""
+        known = self.role == "consider" and not amount_for(column, self.sigma, 0.0)
+        return (
+            self.group.holds(column)
+            and self.role != "ignore"
+            and self.selects(column)
+            and not known
+        )
 
     def selects(self, column: str) -> bool:
         names = names_in(column)

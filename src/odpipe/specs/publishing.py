@@ -1,10 +1,11 @@
 """What publishing is given: a study, and where the store holds each of its cases."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
-from odpipe.arrays import IntArray
+from odpipe.arrays import BoolArray, IntArray
+from odpipe.cautions import Caution
 from odpipe.specs.selections import AnalysisSpec, Expectation, FigureSpec
 
 
@@ -28,6 +29,31 @@ class Placement:
     cells: IntArray  # [3, ...axes], with length 1 where an axis has no effect
     dimensions: list[str]
     time_scale: str
+
+
+@dataclass(frozen=True, eq=False)
+class Raised:
+    """A warning of the plan, with the cases that it holds for."""
+
+    caution: Caution
+    cases: BoolArray
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """A table of words."""
+
+    title: str
+    head: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Assumed:
+    """In the study's own case."""
+
+    perfect: list[str] = field(default_factory=list)
+    listings: list[Listing] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +82,7 @@ class Publication(Provenance):
     analyses: list[AnalysisSpec]
     expectations: list[Expectation]
     figures: list[FigureSpec]
+    warnings: list[Raised]
+    accept: list[str]
+    assumed: Assumed
+    sigmas: float  # the page's level

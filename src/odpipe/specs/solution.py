@@ -32,6 +32,7 @@ class SolutionCase:
     data_span: float | None = None
     ionosphere_correction: float = 0.0
     fit: Iteration | None = None
+    data_cutoff: float | None = None  # on the trajectory's timeline
 
     def optimally_weighted(self) -> "SolutionCase":
         """The same data, each weighted by its true noise."""

@@ -1,12 +1,15 @@
 """What the stages' records have in common, as Datasets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from odpipe.cautions import Cautions
 from odpipe.errors import Unsolvable
+from odpipe.specs import codec
+from odpipe.specs.publishing import Raised
 
 MIXED = "mixed"  # the unit of an array whose rows or columns each have their own
 
@@ -23,6 +26,16 @@ def text(dims: Sequence[str] | str, data: Any, description: str) -> xr.Variable:
 def status(dims: str, reasons: Any) -> xr.Variable:
     """Each case's reason for having no answer, or an empty one."""
     return text(dims, reasons, "why the case has no answer, if it has none")
+
+
+def with_warnings(dataset: xr.Dataset, said: Cautions) -> xr.Dataset:
+    """A task's warnings are stored with it, so that they are said again when it is reused."""
+    raised = [Raised(caution, cases) for caution, cases in said.items()]
+    return dataset.assign_attrs(cautions=codec.dumps(raised)) if raised else dataset
+
+
+def warnings_in(attributes: Mapping[str, Any]) -> list[Raised]:
+    return codec.loads(attributes.get("cautions", "[]"), list[Raised])
 
 
 def unsolved(reasons: str | Sequence[str]) -> xr.Dataset:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from odpipe.analytic.base import Model
 from odpipe.astro.bodies import SUN
 from odpipe.estimation.frames.cartesian import PlaneOfSky, Rtn
+from odpipe.specs.publishing import Assumed
 from odpipe.specs.selections import AnalysisSpec, Expectation, FigureSpec, RecommendationSpec
 from odpipe.specs.tasks import AnalyticTask
 from odpipe.study import limits
@@ -35,6 +36,7 @@ class Contents:
     floors: dict[str, PlannedGroup] = field(default_factory=dict)  # by the mapping that they are of
     solutions: PlannedGroup | None = None
     has_residuals: bool = False
+    assumed: Assumed = field(default_factory=Assumed)
     analyses: list[AnalysisSpec] = field(default_factory=list)
     expectations: list[Expectation] = field(default_factory=list)
     figures: list[FigureSpec] = field(default_factory=list)
@@ -49,6 +51,7 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         floors, all_fits = {}, False
         if all(given):
             flow = Flow(study, mappings, versions)
+            contents.assumed = flow.assumed
             contents.solutions = PlannedGroup(flow.solutions, _dimensions(study, _NUMERICAL))
             contents.has_residuals, all_fits = flow.has_residuals, all(flow.fits.values)
             if not (mappings or flow.has_residuals):
@@ -113,13 +116,14 @@ def _analytic(
 
 
 def _variables_of(outputs: list[Output], fitted: bool) -> dict[str, str] | None:
-    variables = {"position": "km", "velocity": "km/s", "samples": "1"}
-    variables |= {"iterations": "1"} if fitted else {}
+    variables = {"position": "km", "velocity": "km/s", "samples": "1", "predicted": "1"}
+    variables |= {"iterations": "1", "weighted_rms": "1"} if fitted else {}
     for output in outputs:
         frame = output.spec.frame
         if frame.quantities is None:
             return None
         kinds = {"sigma", "value", "budget", "formal", "shift"} - set(output.spec.omit)
+        kinds |= {"a_priori"} if "budget" in kinds else set()
         kinds |= {"error", "correction"} if fitted else set()
         variables |= {
             f"{kind}_{q.name}": q.unit for kind in sorted(kinds) for q in frame.with_sigmas()

@@ -11,6 +11,8 @@ from odpipe.dynamics.parameters import STATE, ColumnGroup
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.codec import digest
 from odpipe.specs.mapping import ConsiderSigmas, FloorSpec, MappingSpec
+from odpipe.specs.parameters import ParameterSpec
+from odpipe.specs.publishing import Assumed
 from odpipe.specs.simulation import SimulationSpec, TruthSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.specs.tasks import (
@@ -23,16 +25,27 @@ from odpipe.specs.tasks import (
 )
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study import costs
+from odpipe.study.assumed import assumed_in
 from odpipe.study.cases import Case, Cost, Family, Needs, PlannedGroup
+from odpipe.study.doubts import (
+    doubt_cutoff,
+    doubt_errors,
+    doubt_roles,
+    doubt_state,
+    doubt_tracking,
+    doubt_truth,
+)
 from odpipe.study.load import Checked, Study
-from odpipe.study.resolve.mapping import Output, first_mapping_date, resolve_mapping
+from odpipe.study.resolve.mapping import Output, data_end_of, first_mapping_date, resolve_mapping
 from odpipe.study.resolve.orbit import Orbit, resolve_orbit, resolve_relays
 from odpipe.study.resolve.parameters import for_filter, resolve_parameters
+from odpipe.study.resolve.reach import require_few_intervals, require_within_reach
 from odpipe.study.resolve.solution import resolve_solution
 from odpipe.study.resolve.tracking import first_date, resolve_tracking
 from odpipe.study.resolve.truth import resolve_truth, true_dynamics
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.stations import Network
+from odpipe.study.sections.tracking import TrackingSection
 from odpipe.study.varied import Varied, vary
 
 _KEY = attrgetter("key")
@@ -99,6 +112,44 @@ class Flow:
             any(self.fits.values) or observed or not all(estimates)
         )
 
+        self._parameters = parameters
+        self._ends = vary(
+            data_end_of,
+            world,
+            *(vary(attrgetter(key), self._own, key=digest) for key in ("data_span", "data_cutoff")),
+            key=digest,
+        )
+
+        study.derive(_require_tracking_in_reach, tracking_sections, world, relays)
+        self._require_few_intervals(study.constant(()))
+        felt = vary(lambda one, fit: bool(one.forces and fit), true, self.fits, key=bool)
+        vary(doubt_errors, world, parameters, felt)
+        study.derive(doubt_truth, truth, world, parameters, self.fits)
+        study.derive(doubt_tracking, tracking_sections, tracking, relays)
+        doubt_cutoff(study, world, vary(attrgetter("data_span"), self._own, key=digest))
+        doubt_roles(study)
+
+    @property
+    def assumed(self) -> Assumed:
+        study = self._study
+        sections = (
+            study.own_case(study.section(key)).value
+            for key in ("parameters", "tracking", "solution")
+        )
+        return assumed_in(study.own_case(self._world), study.own_case(self._parameters), *sections)
+
+    def _require_few_intervals(self, reach: Varied[tuple[Epoch, ...]]) -> None:
+        def check(
+            _: object, parameters: list[ParameterSpec], world: World, dates: tuple[Epoch, ...]
+        ) -> None:
+            times = [date - world.orbit.epoch for date in (*world.tracking.events.values(), *dates)]
+            require_few_intervals(parameters, [0.0, *times])
+
+        if any(not isinstance(p.per, str) for all_ in self._parameters.values for p in all_):
+            self._study.derive(
+                check, self._study.section("parameters"), self._parameters, self._world, reach
+            )
+
     @property
     def central_body(self) -> Body:
         """That of the first case."""
@@ -108,14 +159,17 @@ class Flow:
         self, name: str, sections: Varied[Checked], dimensions: list[str]
     ) -> tuple[PlannedGroup, PlannedGroup, list[Output]]:
         """A mapping's cases, those of its floor, and its distinct settings."""
-        span = vary(attrgetter("data_span"), self._own, key=digest)
         outputs = self._study.derive(
             lambda own, *context: resolve_mapping(own, name, *context),
             sections,
             self._world,
             self._network,
-            span,
+            self._ends,
         )
+        self._require_few_intervals(
+            vary(lambda one: one.reach * bool(one.spec.times), outputs, key=tuple)
+        )
+        vary(doubt_state, self._parameters)
         reach = vary(self._reaching, outputs, self._world, self._uncertain, key=_KEY)
         specs = vary(
             lambda output, times: replace(output.spec, correlation_times=times),
@@ -179,6 +233,16 @@ class Flow:
     ) -> Family:
         task = FloorTask(FloorSpec(spec, filter_.parameters))
         return self._family(task, costs.of_floor(source.cost), replace(source.inputs, reach=reach))
+
+
+def _require_tracking_in_reach(
+    sections: Mapping[str, TrackingSection], world: World, relays: Mapping[str, Orbit]
+) -> None:
+    for orbit in (world.orbit, *(relays[name] for name in world.tracking.relays)):
+        for name, one in world.tracking.sets.items():
+            for date, keys in ((one.start, ("start",)), (one.stop, ("stop", "duration"))):
+                given = sections[name].given(*keys, "windows", "file")[:1]
+                require_within_reach(orbit.spec, date - orbit.epoch, ("tracking", name, *given))
 
 
 def _default_epoch(

@@ -8,6 +8,7 @@ FOLLOWED_PIECES = 1_000_000  # polynomials in one segment of a followed file
 NESTING = 32
 VALUES = 200_000  # in a study file, with its YAML aliases expanded
 EXTENDS_DEPTH = 16
+EXTENDED_FILES = 64  # in all, however they branch
 AXES = 20
 AXIS_VALUES = 100_000
 CASES = 20_000_000  # all axes crossed

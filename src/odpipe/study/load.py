@@ -1,5 +1,6 @@
 """From a file to a `Study`, whose sections are checked once for each distinct value."""
 
+import itertools
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,11 +14,23 @@ import numpy as np
 from odpipe.errors import InputError, suggest
 from odpipe.formats.text import decode
 from odpipe.study import limits
-from odpipe.study.document import Origin, Refusal, Text, dump, find, get, locate, normal, parse
+from odpipe.study.document import (
+    Origin,
+    Refusal,
+    Text,
+    dump,
+    find,
+    get,
+    listed,
+    locate,
+    normal,
+    parse,
+)
 from odpipe.study.inputs import Inputs, read_limited
 from odpipe.study.overrides import assign, merge
 from odpipe.study.sections.base import Name, validate
 from odpipe.study.sections.root import StudySection
+from odpipe.study.shipped import shipped
 from odpipe.study.sweep import SWEPT_SECTIONS, Axis, Override, build_axis
 from odpipe.study.varied import Varied, vary
 
@@ -34,7 +47,7 @@ class Checked:
 
 
 def load_study(path: Path) -> "Study":
-    return Study(_extended(path, ()), path, Inputs())
+    return Study(_extended(path, (), itertools.count(1)), path, Inputs())
 
 
 def load_archived(text: str, files: Mapping[str, bytes], archive: Path) -> "Study":
@@ -47,23 +60,40 @@ def load_archived(text: str, files: Mapping[str, bytes], archive: Path) -> "Stud
     return Study(tree, archive, Inputs(files))
 
 
-def _extended(path: Path, chain: tuple[Path, ...]) -> dict[Any, Any]:
+def _extended(path: Path, chain: tuple[Path, ...], count: Iterator[int]) -> dict[Any, Any]:
     tree = parse(decode(read_limited(path, limits.STUDY_BYTES), str(path)), path)
     if (key := find(tree, "extends")) is None:
         return tree
-    base, where = tree.pop(key), f"{key.origin}: extends"
-    if not isinstance(base, str):
-        raise InputError(f"{where}: this must be the path of one study file")
-    base_path, chain = path.parent / base.replace("\\", "/"), (*chain, path.resolve())
-    if not base_path.is_file():
-        raise InputError(f'{where}: there is no file "{base_path}"; paths start from this file')
-    if base_path.resolve() in chain:
-        raise InputError(f'{where}: "{base}" leads back here, in a circle; remove one link')
-    if len(chain) > limits.EXTENDS_DEPTH:
-        raise InputError(f"{where}: the chain passes the depth limit of {limits.EXTENDS_DEPTH}")
-    inherited = _extended(base_path, chain)
-    inherited.pop(find(inherited, "name"), None)
+    bases, where = listed(tree.pop(key)), f"{key.origin}: extends"
+    if not all(isinstance(base, str) for base in bases):
+        raise InputError(f"{where}: this must be the path of a study file, or a list of them")
+    chain = (*chain, path.resolve())
+    inherited: dict[Any, Any] = {}
+    for base in bases:
+        base_path = _base_file(path.parent, base.replace("\\", "/"), where)
+        if base_path.resolve() in chain:
+            raise InputError(f'{where}: "{base}" leads back here, in a circle; remove one link')
+        if len(chain) > limits.EXTENDS_DEPTH:
+            raise InputError(f"{where}: the chain passes the depth limit of {limits.EXTENDS_DEPTH}")
+        if next(count) > limits.EXTENDED_FILES:
+            raise InputError(
+                f"{where}: the study passes the limit of {limits.EXTENDED_FILES} files"
+            )
+        own = _extended(base_path, chain, count)
+        own.pop(find(own, "name"), None)
+        inherited = merge(inherited, own) if inherited else own
     return merge(inherited, tree)
+
+
+def _base_file(folder: Path, name: str, where: str) -> Path:
+    """One beside the study, or else an error budget that comes with odpipe."""
+    budgets = {f"budgets/{file.name}": file for file in shipped("config").glob("budgets/*.yaml")}
+    if (folder / name).is_file():
+        return folder / name
+    if name in budgets:
+        return budgets[name]
+    remedy = suggest(name, budgets) if name.startswith("budgets/") else "paths start from this file"
+    raise InputError(f'{where}: there is no file "{folder / name}"; {remedy}')
 
 
 class Study:
@@ -73,6 +103,7 @@ class Study:
         self.tree, self.file, self.inputs = tree, file, inputs
         self.axes: list[Axis] = []
         self._swept: dict[str, Varied[Any]] = {}
+        self._sections: dict[str, Varied[Checked]] = {}
         with self.locating():
             unswept = {k: v for k, v in tree.items() if normal(k) not in SWEPT_SECTIONS}
             self.fixed: StudySection = validate(StudySection, unswept, (), inputs)
@@ -86,11 +117,13 @@ class Study:
         return dump({"name": self.name, **self.inputs.with_names(tree)})
 
     def section(self, key: str) -> Varied[Checked]:
-        field = StudySection.model_fields[key]
-        default = field.get_default(call_default_factory=True)
-        return vary(
-            lambda tree: self._check(field.annotation, (key,), tree, default), self._trees(key)
-        )
+        if key not in self._sections:
+            field = StudySection.model_fields[key]
+            default = field.get_default(call_default_factory=True)
+            self._sections[key] = vary(
+                lambda tree: self._check(field.annotation, (key,), tree, default), self._trees(key)
+            )
+        return self._sections[key]
 
     def entries(self, key: str) -> dict[str, Varied[Checked]]:
         """Each named entry of a section by itself, so that one's axes do not multiply another's."""
@@ -130,6 +163,11 @@ class Study:
                 return function(checked.value, *arguments)
 
         return vary(located, section, *others, key=key)
+
+    def own_case(self, varied: Varied[T]) -> T:
+        """The value in the case that the study describes outside its sweep."""
+        place = (min(a.baseline, n - 1) for a, n in zip(self.axes, varied.index.shape, strict=True))
+        return varied.values[int(varied.index[tuple(place)])]
 
     def constant(self, value: T) -> Varied[T]:
         return Varied([value], np.zeros((1,) * len(self.axes), dtype=np.int64))

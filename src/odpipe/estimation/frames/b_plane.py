@@ -7,6 +7,7 @@ import numpy as np
 from odpipe.arrays import norm
 from odpipe.astro.bodies import Body
 from odpipe.astro.elements import POLES, to_b_plane
+from odpipe.cautions import warn
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Ellipse, Frame, Place, Projection, Quantity
 from odpipe.estimation.frames.elements import linearised
@@ -16,6 +17,8 @@ _QUANTITIES = (
     Quantity("b_dot_r", "km", "B·R"),
     Quantity("time_of_flight", "s", "linearised time of flight"),
 )
+BODY_EQUATOR = "body_equator"
+_FAR = 3  # spheres of influence
 _ELLIPSE = Ellipse(
     (0, 1),
     Quantity("b_major", "km", "B-plane semi-major axis"),
@@ -45,9 +48,30 @@ class BPlane(Frame):
     def target(self) -> Body:
         return self.body
 
+    @property
+    def axes(self) -> str:
+        when = "at that time" if self.body.pole and self.body.pole.of_date else "at J2000"
+        planes = {
+            "ecliptic": "the ecliptic of J2000",
+            "equator": "the Earth's equator of J2000",
+            BODY_EQUATOR: f"the equator of {self.body.words} {when}",
+        }
+        return f"about {self.body.words}, with the pole of {planes[self.pole]}, in which T lies"
+
     def project(self, place: Place) -> Projection:
-        body, pole = self.body, POLES[self.pole]
+        body = self.body
         gm, state = place.masses.get(body, 0.0), place.state(body)
+        if self.pole == BODY_EQUATOR and body.pole:
+            pole = body.pole.for_frames(place.trajectory.timeline.epoch_at(place.times[0]))
+        else:
+            pole = POLES[self.pole]
+        if (distance := norm(state[:, :3]).max()) > _FAR * (body.sphere_of_influence or 1.5e6):
+            warn(
+                "far_target",
+                f"the spacecraft is {distance:,.0f} km from {body.words} here, far outside its "
+                'sphere of influence, so this B-plane says nothing of an encounter; check "body", '
+                'and leave out "times" or aim nearer',
+            )
         if np.any(norm(state[:, 3:]) ** 2 <= 2 * gm / norm(state[:, :3])):
             raise Unsolvable(f"there is no B-plane: the orbit is bound to {body.title}")
         projection = linearised(place, body, _QUANTITIES, lambda x, gm: to_b_plane(x, gm, pole), gm)

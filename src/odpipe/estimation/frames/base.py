@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, apply
+from odpipe.arrays import BoolArray, FloatArray, apply
 from odpipe.astro.bodies import MASSES, Body
 from odpipe.astro.ephemeris import orbital_axes
 from odpipe.astro.frames import RTN
@@ -84,6 +84,10 @@ class Projection:
     # The values at states displaced [time, 6] from the reference, if they are not linear in them.
     displaced: Callable[[FloatArray], FloatArray] | None = None
 
+    # [time, quantity]: where one has no meaning, and why. Its partials are then NaN.
+    undefined: BoolArray | None = None
+    why_undefined: str = ""
+
     def change(self, displacement: FloatArray) -> FloatArray:
         """In the quantities [time, quantity], from a change of state of any size."""
         if self.displaced is None:
@@ -107,6 +111,11 @@ class Frame(ABC):
 
     @abstractmethod
     def project(self, place: Place) -> Projection: ...
+
+    @property
+    @abstractmethod
+    def axes(self) -> str:
+        """In words: its centre and its pole."""
 
     @property
     def target(self) -> Body | None:

@@ -44,6 +44,10 @@ class Icrf(Frame):
 
     center: Body
 
+    @property
+    def axes(self) -> str:
+        return f"about {self.center.words}, with the pole of the Earth's equator of J2000"
+
     def project(self, place: Place) -> Projection:
         axes = np.tile(np.eye(6), (len(place.times), 1, 1))
         return Projection(_ICRF, axes, place.center_errors(self.center, axes), totals=VECTOR_TOTALS)
@@ -63,6 +67,10 @@ class Rtn(Frame):
 
     center: Body
 
+    @property
+    def axes(self) -> str:
+        return f"about {self.center.words}, with the pole of the orbit about it"
+
     def project(self, place: Place) -> Projection:
         axes = for_state(rtn_axes(place.state(self.center)))
         direct = place.center_errors(self.center, axes)
@@ -78,6 +86,12 @@ class PlaneOfSky(Frame):
     quantities = _SKY
     ellipses = _SKY_ELLIPSES
     chief = ("sigma_sky_position", "sigma_los_position", "sigma_sky_velocity", "sigma_los_velocity")
+
+    @property
+    def axes(self) -> str:
+        return (
+            "seen from the centre of the Earth, with north toward the pole of its equator of J2000"
+        )
 
     def project(self, place: Place) -> Projection:
         axes = for_state(sky_axes(place.state(EARTH)[:, :3]))

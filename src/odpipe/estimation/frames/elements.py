@@ -1,17 +1,17 @@
 """Spherical coordinates and osculating elements."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, arctan2, jacobian
+from odpipe.arrays import FloatArray, arctan2, dot, jacobian, unit
 from odpipe.astro.bodies import Body
-from odpipe.astro.elements import to_keplerian, to_spherical
+from odpipe.astro.elements import POLES, to_keplerian, to_spherical
 from odpipe.dynamics.forces.point_masses import GM
 from odpipe.dynamics.parameters import ColumnGroup
-from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Frame, Place, Projection, Quantity
+from odpipe.estimation.frames.cartesian import Icrf
 
 _SPHERICAL = (
     Quantity("range", "km", "range"),
@@ -31,6 +31,16 @@ _KEPLERIAN = (
     Quantity("argument_of_latitude", "rad", "argument of latitude"),
     Quantity("period", "s", "period"),
 )
+_SINGULAR = 1e-10
+# The orbits on which an element has no meaning, and those on which it has a corner.
+_NO_VALUE = {
+    "right_ascension_of_node": ("equatorial",),
+    "argument_of_periapsis": ("circular", "equatorial"),
+    "true_anomaly": ("circular",),
+    "argument_of_latitude": ("equatorial",),
+    "period": ("hyperbolic",),
+}
+_NO_SLOPE = {"eccentricity": ("circular",), "inclination": ("equatorial",)}
 
 
 @dataclass(frozen=True)
@@ -41,13 +51,17 @@ class Spherical(Frame):
 
     center: Body
 
+    @property
+    def axes(self) -> str:
+        return Icrf(self.center).axes
+
     def project(self, place: Place) -> Projection:
         return linearised(place, self.center, _SPHERICAL, lambda state, gm: to_spherical(state))
 
 
 @dataclass(frozen=True)
 class Keplerian(Frame):
-    """Elements on the ICRF equator. For a hyperbola, the period is that of an ellipse as large."""
+    """Elements on the ICRF equator. Those that an orbit does not have are NaN."""
 
     name = "keplerian"
     title = "Errors of the osculating elements"
@@ -55,22 +69,52 @@ class Keplerian(Frame):
 
     center: Body
 
+    @property
+    def axes(self) -> str:
+        return Icrf(self.center).axes
+
     def project(self, place: Place) -> Projection:
         with np.errstate(all="ignore"):
             gm = place.masses.get(self.center, self.center.gm)
             projection = linearised(place, self.center, _KEPLERIAN, _elements, gm)
-            values = to_keplerian(place.state(self.center), gm)
-        if np.any(values[:, 1] < 1e-12) or np.any(np.sin(values[:, 2]) < 1e-12):
-            raise Unsolvable(
-                "Keplerian elements are singular on a circular or equatorial orbit; use rtn"
-            )
-        return projection
+            size, eccentricity, inclination = to_keplerian(place.state(self.center), gm).T[:3]
+        shapes = {
+            "circular": eccentricity < _SINGULAR,
+            "equatorial": np.sin(inclination) < _SINGULAR,
+            "hyperbolic": size < 0,
+        }
+        meaningless, unknown = (
+            np.array(
+                [
+                    sum(shapes[one] for one in table.get(q.name, ())) + 0 * size > 0
+                    for q in _KEPLERIAN
+                ]
+            ).T
+            for table in (_NO_VALUE, _NO_VALUE | _NO_SLOPE)
+        )
+        if not unknown.any():
+            return projection
+        lost = ", ".join(
+            q.description for q, own in zip(_KEPLERIAN, unknown.T, strict=True) if own.any()
+        )
+        kinds = " and ".join(shape for shape, where in shapes.items() if where.any())
+        return replace(
+            projection,
+            of_state=np.where(unknown[..., None], np.nan, projection.of_state),
+            direct={
+                name: np.where(unknown, np.nan, one) for name, one in projection.direct.items()
+            },
+            values=np.where(meaningless, np.nan, np.asarray(projection.values)),
+            undefined=unknown,
+            why_undefined=f"The orbit is {kinds}, so these have no sigma and are NaN: {lost}.",
+        )
 
 
 def _elements(state: FloatArray, gm: FloatArray) -> FloatArray:
-    six = to_keplerian(state, gm)
-    latitude = six[:, 4] + six[:, 5]
-    latitude = arctan2(np.sin(latitude), np.cos(latitude))
+    six, position = to_keplerian(state, gm), state[:, :3]
+    pole = unit(np.cross(position, state[:, 3:]))
+    toward_node = np.cross(POLES["equator"], pole)
+    latitude = arctan2(dot(np.cross(toward_node, position), pole), dot(toward_node, position))
     return np.column_stack([six, latitude, 2 * np.pi * (six[:, 0] ** 6) ** 0.25 / np.sqrt(gm)])
 
 

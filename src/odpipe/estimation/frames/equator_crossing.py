@@ -25,9 +25,14 @@ class EquatorCrossing(Frame):
     """The position is on the ground. An error also moves the time, while the Earth turns below."""
 
     name = "equator_crossing"
+    title = "Errors of the next equator crossing"
     quantities = _QUANTITIES
 
     search: float
+
+    @property
+    def axes(self) -> str:
+        return "about the Earth, fixed to it, with the pole of its own equator"
 
     @property
     def look_ahead(self) -> float:

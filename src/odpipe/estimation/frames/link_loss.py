@@ -67,6 +67,10 @@ class LinkLoss(Frame):
     allowed_loss: float
 
     @property
+    def axes(self) -> str:
+        return "along the line from the station that tracks"
+
+    @property
     def has_stations(self) -> bool:
         return True
 

@@ -19,6 +19,10 @@ from odpipe.measurements.readings import Reading
 @dataclass(frozen=True, kw_only=True)
 class MeasurementParameter(ParameterType, ABC):
     on_orbit: bool = False
+    of_key: str = ""  # it fits only the observables that have this key
+
+    def fits(self, link: Link) -> bool:
+        return not self.of_key or self.of_key in link.observable.keys
 
     @abstractmethod
     def columns(

@@ -98,6 +98,7 @@ TYPES = (
         description="The quasar of each delta-DOR set",
         components=_QUASAR_AXES,
         of=("sets",),
+        of_key="quasar",
         moves=_quasar_position,
     ),
     Displacement(

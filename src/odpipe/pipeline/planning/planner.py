@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import os
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,13 +12,14 @@ from typing import Any
 
 from odpipe.cautions import Cautions, collecting
 from odpipe.errors import InputError, RunError
+from odpipe.formats.atomic import write_text
 from odpipe.pipeline.planning.ledger import Ledger, Task
 from odpipe.pipeline.planning.packing import LOCAL, Grain, Job, pack
 from odpipe.pipeline.planning.reasons import Reasons
 from odpipe.pipeline.versions import package_versions, stage_versions
 from odpipe.results.stamp import Stamp
 from odpipe.specs.codec import digest
-from odpipe.specs.publishing import Provenance, Publication
+from odpipe.specs.publishing import Provenance, Publication, Raised
 from odpipe.store import RULES, Store
 from odpipe.study.contents import Contents, contents_of
 from odpipe.study.load import Study, load_study
@@ -78,6 +81,7 @@ class Plan:
         for prepared in self._studies:
             for file in prepared.study.inputs.files.values():
                 store.keep_input(file.data)
+            self._note_source(prepared.study)
         for task in self._tasks:
             store.path(task.name, ".ok").unlink(missing_ok=True)
             store.write_spec(task.name, task.spec)
@@ -146,6 +150,10 @@ class Plan:
             analyses=contents.analyses,
             expectations=contents.expectations,
             figures=contents.figures,
+            warnings=[Raised(caution, cases) for caution, cases in prepared.cautions.items()],
+            accept=sorted(study.fixed.accept),
+            assumed=contents.assumed,
+            sigmas=study.fixed.report.sigmas,
             used=sorted(ledger.used),
         )
 
@@ -169,6 +177,22 @@ class Plan:
             megabytes += count * max(c.family.cost.megabytes for c in solutions.cases.values)
         seconds = 4 + cases * 1e-5 + len(needs) * 0.01
         return Task(name, spec, needs, 1, seconds, 200 + 1.5 * megabytes, spec.name)
+
+    def _note_source(self, study: Study) -> None:
+        """Two files of one name publish to one folder, which is seldom meant."""
+        results, note = self.store.results, self.store.path(f"sources/{study.name}", "")
+        source = os.path.relpath(study.file.resolve(), results.resolve())
+        before = note.read_text("utf-8", "replace") if note.is_file() else None
+        replaces = any(t.label == study.name and t.name in self._folders for t in self._tasks)
+        if before and before != source and replaces and (results / study.name).is_dir():
+            print(
+                f"warning: this replaces the results in {results / study.name}, which were those "
+                f"of {os.path.normpath(results / before)}; to keep both, give each study its own "
+                '"name"',
+                file=sys.stderr,
+            )
+        if before != source:
+            write_text(note, source)
 
     def _is_current(self, task: str) -> bool:
         folder = self._folders[task]

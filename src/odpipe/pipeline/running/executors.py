@@ -13,7 +13,7 @@ from typing import Any
 
 from odpipe.errors import InputError
 from odpipe.pipeline.planning.packing import CLUSTER, LOCAL, Grain
-from odpipe.pipeline.shipped import shipped
+from odpipe.study.shipped import shipped
 
 
 @dataclass(frozen=True)

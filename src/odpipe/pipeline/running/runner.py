@@ -13,11 +13,11 @@ from odpipe.pipeline.running.executors import Executor, choose_executor
 from odpipe.pipeline.running.failures import explain_failure
 from odpipe.pipeline.running.lock import hold
 from odpipe.pipeline.running.workflow import LIFELINE
-from odpipe.pipeline.shipped import shipped
 from odpipe.pipeline.versions import stage_versions
 from odpipe.results.stamp import Stamp
 from odpipe.specs.codec import digest
 from odpipe.store import RULES, Store
+from odpipe.study.shipped import shipped
 
 
 def run_studies(

@@ -9,21 +9,31 @@ import xarray as xr
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures import scales
 from odpipe.report.figures.canvas import MUTED, Canvas
-from odpipe.report.figures.series import Picked
-from odpipe.report.wording import number, value_text
+from odpipe.report.figures.series import Picked, curves_of
+from odpipe.report.level import level_of
+from odpipe.report.standing import shares_of
+from odpipe.report.wording import number
 from odpipe.specs.selections import FigureSpec, Pick
 
 _MOST_SOURCES = 12
 
 
 def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
-    curves = tuple(replace(curve, quantities=_budgets(curve.quantities)) for curve in figure.curves)
-    of_budgets = replace(figure, quantities=_budgets(figure.quantities), curves=curves)
-    picked = Picked(results, of_budgets, ["source"])
+    picked = Picked(results, _of_kind("budget", figure), ["source"])
     panels, sets = len(figure.quantities), len(picked.series)
-    some = "source" in figure.where or any("source" in curve.where for curve in curves)
+    some = "source" in figure.where or any("source" in curve.where for curve in figure.curves)
     whole = "these together" if some else "total"
-    tables = [_ranked([one.arrays[k] for one in picked.series], whole) for k in range(panels)]
+    parts = _a_priori_parts(results, figure, sets, panels)
+    tables = [
+        _ranked(
+            [
+                shares_of(one.arrays[k], own[k])
+                for one, own in zip(picked.series, parts, strict=True)
+            ],
+            whole,
+        )
+        for k in range(panels)
+    ]
     height = 1.0 + max(map(len, tables)) * (0.1 + 0.14 * sets)
     canvas = Canvas(panels, max(height, 1.8), min(panels, 2))
     for place, (panel, table) in enumerate(zip(canvas.panels, tables, strict=True)):
@@ -38,12 +48,12 @@ def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
             panel.bar_label(bars, texts, padding=3, size=8.5, in_layout=False)
             if series.label:
                 canvas.legend.setdefault(series.label, bars[0])
-        panel.set_yticks(rows, [drawing.shortened(name, 28) for name in table])
-        panel.set(ylim=(len(rows) - 0.4, -0.6), xlabel=unit.label("1-sigma"))
+        panel.set_yticks(rows, [drawing.shortened(name, 32) for name in table])
+        panel.set(ylim=(len(rows) - 0.4, -0.6), xlabel=unit.label(level_of(results)))
         panel.margins(x=0.18)
         panel.grid(False, axis="y")
         panel.tick_params("y", length=0, labelcolor=drawing.INK)
-        canvas.heading(panel, picked.label(place).removesuffix(", 1-sigma by source"))
+        canvas.heading(panel, picked.label(place).removesuffix(f", {level_of(results)} by source"))
         if not np.isfinite(values).any():
             drawing.say_empty(panel)
         elif "x" in figure.log:
@@ -59,18 +69,32 @@ def _beside(share: float, total: float) -> str:
     return "≈ 0" if 0 < share < total / 1000 else number(share)
 
 
-def _budgets(quantities: Sequence[Pick]) -> tuple[Pick, ...]:
-    """A sigma stands for its budget."""
-    return tuple(Pick(one.group, "budget_" + one.variable.partition("_")[2]) for one in quantities)
+def _of_kind(kind: str, figure: FigureSpec) -> FigureSpec:
+    """A sigma stands for its budget, and for the parts of its share `a_priori`."""
+
+    def picks(quantities: Sequence[Pick]) -> tuple[Pick, ...]:
+        return tuple(Pick(q.group, f"{kind}_{q.variable.partition('_')[2]}") for q in quantities)
+
+    curves = tuple(replace(curve, quantities=picks(curve.quantities)) for curve in figure.curves)
+    return replace(figure, quantities=picks(figure.quantities), curves=curves)
 
 
-def _ranked(budgets: list[xr.DataArray], whole: str) -> dict[str, np.ndarray]:
+def _a_priori_parts(
+    results: xr.DataTree, figure: FigureSpec, sets: int, panels: int
+) -> list[Sequence[xr.DataArray | None]]:
+    """For each set of bars and each panel, where the results have them."""
+    of_parts = _of_kind("a_priori", figure)
+    picks = [pick for curve in curves_of(of_parts) for pick in curve.quantities]
+    if figure.lines == "source" or any(pick.variable not in results[pick.group] for pick in picks):
+        return [[None] * panels] * sets
+    return [series.arrays for series in Picked(results, of_parts, ["estimated"]).series]
+
+
+def _ranked(budgets: list[dict[str, float]], whole: str) -> dict[str, np.ndarray]:
     """The total and then the sources, largest first, each with its share in every budget."""
     shares: dict[str, np.ndarray] = {}
     for k, budget in enumerate(budgets):
-        budget = budget if budget.ndim else budget.expand_dims("source")
-        for source, share in zip(budget["source"].values, budget.values, strict=True):
-            name = value_text(budget["source"], source)
+        for name, share in budget.items():
             shares.setdefault(name, np.zeros(len(budgets)))[k] = share
     order = sorted(shares, key=lambda name: -np.nan_to_num(shares[name]).max())
     order = [name for name in order if (shares[name] > 0).any()]

@@ -60,12 +60,20 @@ def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
             ys.append(np.ravel(y))
             if series.label:
                 canvas.legend.setdefault(series.label, line)
+        if dim == "time" and along.dtype.kind == "M" and (cutoff := picked.cutoff) is not None:
+            _mark_cutoff(canvas, panel, cutoff, np.concatenate(xs or [along.values]))
         canvas.heading(panel, picked.label(number))
         panel.set_ylabel(_SPELLED.get(unit.name, unit.name))
         _scale_x(panel, along, xs, "x" in figure.log, canvas.letters)
         _scale_y(panel, np.concatenate(ys), "y" in figure.log)
     picked.annotate(canvas)
     return canvas
+
+
+def _mark_cutoff(canvas: Canvas, panel: Axes, cutoff: np.datetime64, times: np.ndarray) -> None:
+    if (times <= cutoff).any() and (times > cutoff).any():
+        line = panel.axvline(cutoff, color=MUTED, linestyle=":", linewidth=1.2)  # type: ignore[arg-type]
+        canvas.legend.setdefault("data cutoff", line)
 
 
 def _abscissa(array: xr.DataArray, dim: str) -> xr.DataArray:

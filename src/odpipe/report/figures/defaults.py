@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 import xarray as xr
 
-from odpipe.estimation.frames import ELLIPSES, FRAMES
+from odpipe.estimation.frames import ELLIPSES
 from odpipe.report.cases import ResultGroup, groups_of
 from odpipe.report.figures.canvas import COLOURS
 from odpipe.report.figures.ellipse import monte_carlo_axes
@@ -15,6 +15,7 @@ from odpipe.specs.selections import FigureSpec, Pick, Where
 
 _MOST_SWEEPS = 3  # each figure costs about a third of a second
 _MOST_PANELS = 4
+_TOO_FEW_TO_DRAW = (2, 3)  # times, which the headline's table gives
 
 
 def default_figures(results: xr.DataTree, described: Sequence[FigureSpec]) -> list[FigureSpec]:
@@ -42,6 +43,8 @@ def _sweeps(group: ResultGroup, runs: set[str]) -> Iterator[FigureSpec]:
     """The dimensions two at a time: numbers and dates along the bottom, names as lines."""
     data = group.data
     free = [dim for dim in (*group.axes, "time") if data.sizes.get(dim, 1) > 1 and dim not in runs]
+    if data.sizes.get("time") in _TOO_FEW_TO_DRAW and free == ["time"]:
+        return
     free.sort(
         key=lambda dim: (data[dim].dtype.kind not in "fiM", -data.sizes[dim] * (dim == "time"))
     )
@@ -82,13 +85,13 @@ def _budget(group: ResultGroup) -> Iterator[FigureSpec]:
 def _ellipse(group: ResultGroup, runs: str | None) -> Iterator[FigureSpec]:
     if majors := [name for name in ELLIPSES if name in group.data]:
         where = {dim: at for dim, at in group.where(group.headline()).items() if dim != runs}
-        caption = "A 1-sigma ellipse holds 39% of outcomes, and one three times as large 99%."
+        caption = "A 1-sigma ellipse holds 39% of outcomes, and a 3-sigma ellipse 99%."
         title = f"Size and direction of the errors ({group.name})"
         yield _figure("ellipse", "ellipse", title, group, majors, where, caption=caption)
 
 
 def _has_a_target(group: ResultGroup) -> bool:
-    return FRAMES[group.data.attrs["frame"]].has_target
+    return group.frame(group.first_solved()).has_target
 
 
 def _figure(

@@ -9,6 +9,7 @@ from odpipe.estimation.frames import ELLIPSES
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures.canvas import INK, MARKERS, MOST_VECTOR, Canvas, Look
 from odpipe.report.figures.series import Picked, Series
+from odpipe.report.level import level_of, sigmas_of
 from odpipe.report.selection import select
 from odpipe.report.wording import Unit, count
 from odpipe.specs.selections import FigureSpec
@@ -38,7 +39,7 @@ def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
             if "frame" not in results[group].attrs:
                 raise InputError(f"{group} has no ellipse; name the mapping itself")
             layer = _Layer(results[group].to_dataset(), series, number, picked.colours)
-            layer.draw(canvas, panel, unit, runs_along.get(group))
+            layer.draw(canvas, panel, unit, runs_along.get(group), sigmas_of(results))
         major = picked.series[0].arrays[number]
         plane = ELLIPSES[str(major.name)]
         canvas.heading(panel, picked.label(number) if figure.labels else plane.title)
@@ -52,9 +53,7 @@ def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
         panel.yaxis.set_inverted(plane.y_down)
         if not any(np.isfinite(series.arrays[number]) for series in picked.series):
             drawing.say_empty(panel)
-    picked.annotate(canvas, without=scattered)
-    if not scattered:
-        canvas.case = "; ".join(filter(None, ["1-sigma", canvas.case]))
+    picked.annotate(canvas, without=scattered, level="" if scattered else level_of(results))
     return canvas
 
 
@@ -67,9 +66,12 @@ class _Layer:
         self._case = {str(dim): at.values[()] for dim, at in self._major.coords.items()}
         self._colour, self._alone = drawing.colour(series.colour, colours), colours == 1
 
-    def draw(self, canvas: Canvas, panel: Axes, unit: Unit, runs_along: str | None) -> None:
+    def draw(
+        self, canvas: Canvas, panel: Axes, unit: Unit, runs_along: str | None, sigmas: float
+    ) -> None:
+        """Among runs it is drawn at 1 and 3 sigma, whatever the level `sigmas` of the results."""
         series, colour = self._series, self._colour
-        x, y = self._outline() / unit.size
+        x, y = self._outline() / unit.size / (sigmas if runs_along else 1)
         if self._alone:
             panel.fill(x, y, color=colour, alpha=0.1, linewidth=0)
         edge: Look = {"color": INK if runs_along and self._alone else colour, "zorder": 3}

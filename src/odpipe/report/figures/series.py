@@ -9,7 +9,9 @@ import xarray as xr
 from odpipe.errors import InputError
 from odpipe.report.cases import dated
 from odpipe.report.figures.canvas import Canvas, evenly
+from odpipe.report.level import level_of, sigmas_of
 from odpipe.report.selection import lookup, reduce, select
+from odpipe.report.standing import RESTS_ON, data_used
 from odpipe.report.wording import Unit, case_of, case_text, name_of, unit_for, value_text
 from odpipe.specs.selections import CurveSpec, FigureSpec, Pick, Where
 
@@ -35,6 +37,9 @@ class Picked:
         self._notes: dict[str, str] = {}
         self._single: set[str] = set()  # dimensions with one value, which go without saying
         self._legend_title = ""
+        self._rests_on: dict[str, list[xr.DataArray]] = {name: [] for name in RESTS_ON}
+        self._axes: set[str] = set()
+        self._level = level_of(results) if sigmas_of(results) != 1 and figure.labels else ""
         self.series: list[Series] = []
         colours: dict[str, int] = {}
         for curve in curves_of(figure):
@@ -63,7 +68,13 @@ class Picked:
         labels = self._figure.labels
         return labels[panel] if labels else name_of(self.series[0].arrays[panel])
 
-    def annotate(self, canvas: Canvas, without: Iterable[str | None] = ()) -> None:
+    @property
+    def cutoff(self) -> np.datetime64 | None:
+        """That of the data, if all the series have the same."""
+        dates = {date for one in self._rests_on["data_cutoff_time"] for date in np.unique(one)}
+        return dates.pop() if len(dates) == 1 else None
+
+    def annotate(self, canvas: Canvas, without: Iterable[str | None] = (), level: str = "") -> None:
         """Say what all the series have in common, so that no figure hides which case it shows."""
         values: dict[str, set[str]] = {}
         in_legend = (dim for curve in self._figure.curves for dim in curve.where)
@@ -73,7 +84,11 @@ class Picked:
                 for name, value in case_of(array.drop_vars(unsaid, errors="ignore")).items():
                     values.setdefault(name, set()).add(value)
         common = {name: seen.pop() for name, seen in values.items() if len(seen) == 1}
-        canvas.case = "; ".join(filter(None, [case_text(common), *self._notes.values()]))
+        predicted, cutoffs, by_case = self._rests_on.values()
+        axes = self._axes | {str(text) for one in by_case for text in np.unique(one)}
+        basis = [data_used(predicted, cutoffs), axes.pop() if len(axes) == 1 else ""]
+        said = [level or self._level, case_text(common), *self._notes.values(), *basis]
+        canvas.case = "; ".join(filter(None, said))
         canvas.legend_title = self._legend_title
 
     def _array(self, results: xr.DataTree, quantity: Pick, where: Where) -> xr.DataArray:
@@ -81,19 +96,28 @@ class Picked:
         if array.dtype.kind not in "fiub":
             raise InputError(f"{array.name} is not a number; choose another quantity")
         self._single |= {str(dim) for dim, size in array.sizes.items() if size == 1}
-        dates = dated(results, quantity.group).get("mapping_time")
+        group = dated(results, quantity.group)
+        dates = group.get("mapping_time")
         if dates is not None and "time" in array.dims:
             array = array.assign_coords(mapping_time=dates)
             self._single.add("time")  # its number says less than the date
             self._single |= {"mapping_time"} if array.sizes["time"] == 1 else set()
-        array = select(array, {**figure.where, **where})
-        reduced = {dim: how for dim, how in figure.reduce if dim in array.dims}
-        free = {*self._keep, figure.lines, *reduced}
-        array = array.isel({dim: 0 for dim in array.dims if dim not in free})
-        for dim, how in reduced.items():
+        array = self._narrowed(array, where)
+        for name in self._rests_on.keys() & group.keys():
+            self._rests_on[name].append(self._narrowed(group[name], where))
+        if "axes" in group.attrs and "case_axes" not in group:
+            self._axes.add(group.attrs["axes"])
+        for dim, how in {dim: how for dim, how in figure.reduce if dim in array.dims}.items():
             words = "times" if dim == "time" else f"values of {dim.replace('_', ' ')}"
             self._notes[dim] = f"{how.replace('rms', 'RMS')} over {array.sizes[dim]:,} {words}"
         return reduce(array, figure.reduce)
+
+    def _narrowed(self, array: xr.DataArray, where: Where) -> xr.DataArray:
+        """Of a dimension that the figure says nothing about, the first value is taken."""
+        figure = self._figure
+        array = select(array, {**figure.where, **where})
+        free = {*self._keep, figure.lines, *(dim for dim, _ in figure.reduce)}
+        return array.isel({dim: 0 for dim in array.dims if dim not in free})
 
     def _lines(self, arrays: list[xr.DataArray]) -> dict[str, list[xr.DataArray]]:
         dim = self._figure.lines

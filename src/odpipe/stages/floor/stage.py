@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import xarray as xr
 
+from odpipe.cautions import collecting
 from odpipe.specs.mapping import OMITTABLE, ConsiderSigmas, FloorSpec, MappingSpec
 from odpipe.specs.parameters import ParameterSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
@@ -25,8 +26,9 @@ def run(
     lean, parts = replace(spec.mapping, omit=OMITTABLE), []
     for variant in variants:
         parameters = tuple(_estimated(one, variant, lean) for one in spec.parameters)
-        solved = solution.run(SolutionSpec(parameters), cases, data)
-        parts.append(mapping.run(lean, [{}], solved, reach).sigmas)
+        with collecting():  # the study's own solutions have given the warnings that hold for it
+            solved = solution.run(SolutionSpec(parameters), cases, data)
+            parts.append(mapping.run(lean, [{}], solved, reach).sigmas)
     return xr.concat(parts, "variant", data_vars="all").transpose("case", "variant", ...)
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from odpipe.estimation import budget
 from odpipe.estimation.consider import Errors
 from odpipe.estimation.frames.base import Projection, sigma_of
+from odpipe.estimation.layout import Layout
 from odpipe.estimation.unknowns import Unknown
 from odpipe.specs.mapping import OMITTABLE, ConsiderSigmas, MappingSpec
 from odpipe.specs.parameters import amount_for
@@ -19,12 +20,13 @@ _CASES = "case variant time"
 def tabulate(
     projection: Projection,
     errors: Errors,
-    considered: Sequence[Unknown],
+    layout: Layout,
     sources: Sequence[str],
     variants: Sequence[ConsiderSigmas],
     spec: MappingSpec,
 ) -> xr.Dataset:
     """`errors` has a first axis of cases."""
+    considered, estimated = layout.considered, layout.estimated_parameters
     sigmas = np.array(
         [[amount_for(u.column, one[u.parameter], 0.0) for u in considered] for one in variants]
     )
@@ -57,6 +59,15 @@ def tabulate(
                 f"{_CASES} source", split, unit, f"{what}, 1-sigma by source"
             )
             coordinates["source"] = text("source", list(shares), "source of error")
+        if "budget" in kept and estimated:
+            by_name = [variance(part[:, None]) for part in np.moveaxis(errors.a_priori_parts, 1, 0)]
+            results[f"a_priori_{name}"] = variable(
+                f"{_CASES} estimated",
+                sigma_of(np.stack([np.broadcast_to(one, shape[:3]) for one in by_name], axis=-1)),
+                unit,
+                f"{what}, 1-sigma from the a priori of each estimated parameter",
+            )
+            coordinates["estimated"] = text("estimated", estimated, "estimated parameter")
     for ellipse in projection.ellipses:
         angle = ellipse.angle
         results[angle.name] = variable(
@@ -90,7 +101,7 @@ def tabulate(
         results["covariance"] = variable(f"{_CASES} row column", symmetric, MIXED, description)
         results["covariance"].attrs["frame"] = spec.frame.name
         coordinates |= {dim: text(dim, names, "quantity") for dim in ("row", "column")}
-    return xr.Dataset(results, coordinates, {"frame": spec.frame.name})
+    return xr.Dataset(results, coordinates, {"frame": spec.frame.name, "axes": spec.frame.axes})
 
 
 def _labels(considered: Sequence[Unknown], chosen: Sequence[int]) -> list[str]:

@@ -9,7 +9,7 @@ from odpipe.arrays import FloatArray
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Projection
-from odpipe.estimation.unknowns import column_offsets
+from odpipe.estimation.unknowns import column_offsets, within_windows
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.mapping import ConsiderSigmas
 from odpipe.stages.mapping.view import View
@@ -31,6 +31,7 @@ def map_fit(
         view = nominal.along(nominal.record.neighbour(offsets))
         errors, reason = view.errors([solution]), ""
         correction = _departure(view, view.trajectory, offsets) + errors.varying
+        correction += within_windows(view.layout.constants, values, view.columns)
         true = _true_departure(view, truth, case.ionosphere_correction) if truth else np.zeros(1)
     except Unsolvable as failure:
         view, errors, reason = nominal, nominal.errors([None]), str(failure)
@@ -57,7 +58,9 @@ def _true_departure(view: View, truth: Truth, ionosphere_correction: float) -> F
     # The whole ionosphere is in the truth, and the filter's nominal holds only what it corrects.
     uncorrected = {ionosphere: 1 - ionosphere_correction + truth.offsets.get(ionosphere, 0.0)}
     trajectory = view.record.neighbour(truth.offsets, truth.forces)
-    varying = truth.effect_of_processes(view.times, view.times, view.of_state, view.columns)
+    varying = truth.linear_effect(
+        view.trajectory, view.times, view.times, view.of_state, view.columns
+    )
     return _departure(view, trajectory, {**truth.offsets, **uncorrected}) + varying
 
 

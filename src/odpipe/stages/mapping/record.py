@@ -3,10 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import xarray as xr
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.constants import DAY
+from odpipe.astro.time import SCALE_DRIFT, Timeline
 from odpipe.stages.records import require_solved, status, text, variable
+from odpipe.stages.solution.record import Solved
+
+AFTER_J2000 = "s after J2000, TDB"  # the unit of what publishing turns into dates
+_LONGEST_WAIT = DAY / 2  # after the last sample; a later cutoff is one in name only
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,12 +21,13 @@ class MappingRecord:
     """Its `errors` go into the results as they are, under the public names that `budgets` gives."""
 
     errors: xr.Dataset  # along `case`, `variant` and `time`
-    times: FloatArray  # TDB seconds after J2000
+    times: FloatArray  # on the timeline
     states: FloatArray  # [case, time, 6]
     central_body: str
     reasons: Sequence[str]
-    samples: Sequence[int]
-    iterations: Sequence[int] | None  # of fits
+    solved: Sequence[Solved]
+    fitted: bool
+    timeline: Timeline
     assumptions: str = ""
 
     @property
@@ -37,14 +45,33 @@ class MappingRecord:
         dataset = self.errors.assign(
             position=variable("case time xyz", self.states[..., :3], "km", f"position {about}"),
             velocity=variable("case time xyz", self.states[..., 3:], "km/s", f"velocity {about}"),
-            mapping_time=variable("time", self.times, "s", "TDB seconds after J2000"),
+            mapping_time=self._dates("time", self.times, "mapping time"),
             xyz=text("xyz", list("xyz"), "ICRF axis"),
         )
         dataset["status"] = status("case", self.reasons)
-        if self.iterations is not None:
-            dataset["iterations"] = variable("case", self.iterations, "1", "iterations of the fit")
-        dataset["samples"] = variable("case", self.samples, "1", "samples used")
+        cutoff, last = np.array([(case.cutoff, case.last_sample) for case in self.solved]).T
+        reconstructed = (
+            self.times <= np.minimum(cutoff, last + _LONGEST_WAIT)[:, None] + SCALE_DRIFT
+        )
+        dataset["predicted"] = variable(
+            "case time", (~reconstructed).astype(np.int8), "1", "whether the time is after the data"
+        )
+        dataset["data_cutoff_time"] = self._dates("case", cutoff, "data cutoff")
+        dataset["last_sample_time"] = self._dates("case", last, "last sample used")
+        if self.fitted:
+            iterations, sizes = zip(
+                *((c.iterations, c.weighted_rms) for c in self.solved), strict=True
+            )
+            dataset["iterations"] = variable("case", list(iterations), "1", "iterations of the fit")
+            dataset["weighted_rms"] = variable(
+                "case", list(sizes), "1", "weighted RMS of the residuals"
+            )
+        dataset["samples"] = variable("case", [c.samples for c in self.solved], "1", "samples used")
         return dataset.assign_attrs({"assumptions": self.assumptions} if self.assumptions else {})
+
+    def _dates(self, dim: str, times: FloatArray, description: str) -> xr.Variable:
+        whole, seconds = self.timeline.tdb(np.nan_to_num(times))
+        return variable(dim, whole + seconds + 0 * times, AFTER_J2000, description)
 
     @staticmethod
     def times_in(dataset: xr.Dataset) -> FloatArray:

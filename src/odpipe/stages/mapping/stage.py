@@ -6,12 +6,19 @@ import numpy as np
 import xarray as xr
 
 from odpipe.astro.earth_orientation import assumptions
+from odpipe.cautions import collecting, warn
 from odpipe.specs.mapping import ConsiderSigmas, MappingSpec
+from odpipe.stages.mapping.doubts import doubt_prediction, doubt_sigmas
 from odpipe.stages.mapping.estimates import map_fit
 from odpipe.stages.mapping.record import MappingRecord
 from odpipe.stages.mapping.view import View
 from odpipe.stages.solution.record import SolutionRecord
 from odpipe.stages.trajectory.record import TrajectoryRecord
+
+_NO_AXES = (
+    "the frame has no axes: the spacecraft is at its centre, on its pole, or moves straight "
+    "toward or away from it; choose another frame or centre"
+)
 
 
 def run(
@@ -24,23 +31,30 @@ def run(
     cases, fitted = solutions.cases, solutions.filter.fit
     view = View(spec, trajectory, solutions.filter, trajectory.reference)
     if fitted:
-        parts, states, reasons = zip(
-            *(map_fit(view, case, variants) for case in cases), strict=True
-        )
+        with collecting():  # the frame has said what it had to, of the reference
+            mapped = [map_fit(view, case, variants) for case in cases]
+        parts, states, reasons = zip(*mapped, strict=True)
         errors = xr.concat(parts, "case", data_vars="minimal") if parts[1:] else parts[0]
+        doubt_sigmas(errors, view.projection.quantities)
     else:
         errors = view.table(view.errors([case.solution for case in cases]), variants)
         states, reasons = (view.states,) * len(cases), tuple(case.reason for case in cases)
+    if view.without_axes.all():
+        reasons = tuple(reason or _NO_AXES for reason in reasons)
+    elif view.without_axes.any():
+        warn("no_answer", f"{view.without_axes.sum():,} of its times are NaN, where {_NO_AXES}")
     timeline = trajectory.reference.timeline
-    whole, seconds = timeline.tdb(view.times)
+    if spec.frame.quantities is not None:
+        doubt_prediction(view, cases)
     ends = (timeline.epoch_at(time) for time in (view.times.min(), view.times.max()))
     return MappingRecord(
         errors,
-        whole + seconds,
+        view.times,
         np.array(states),
         trajectory.spec.central_body.title,
         reasons,
-        [case.samples for case in cases],
-        [case.iterations for case in cases] if fitted else None,
-        assumptions(*ends) if spec.frame.has_stations else "",
+        cases,
+        fitted,
+        timeline,
+        assumptions(*ends) if spec.frame.has_stations else view.projection.why_undefined,
     )

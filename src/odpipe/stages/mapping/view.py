@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import BoolArray, FloatArray
 from odpipe.dynamics.encounter import encounter_time
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.estimation.consider import Errors, Target
 from odpipe.estimation.frames.base import Place
 from odpipe.estimation.layout import Layout
 from odpipe.estimation.least_squares import Solution
+from odpipe.estimation.unknowns import windowed
 from odpipe.specs.mapping import ConsiderSigmas, MappingSpec
 from odpipe.stages.mapping.budgets import tabulate
 from odpipe.stages.solution.record import Filter
@@ -34,14 +35,28 @@ class View:
         estimated = [
             one for unknown in layout.varying + layout.constants for one in unknown.scalars
         ]
-        self.projection = spec.frame.project(
-            Place(trajectory, self.times, record.spec.masses, estimated)
-        )
+        with np.errstate(all="ignore"):
+            self.projection = spec.frame.project(
+                Place(trajectory, self.times, record.spec.masses, estimated)
+            )
+
         through_orbit = self.projection.of_state @ trajectory.partials(self.times)
         self.of_state = through_orbit[:, :, :6]
         self.columns = dict(zip(trajectory.columns, np.moveaxis(through_orbit, 2, 0), strict=True))
         for name, direct in self.projection.direct.items():
             self.columns[name] = self.columns.get(name, 0.0) + direct
+        unknowns = [*layout.varying, *layout.constants, *layout.considered]
+        place = trajectory, self.times, self.times, self.of_state, self.columns
+        self.columns = windowed(unknowns, *place) | self.columns  # a frame may give their own
+
+    @property
+    def without_axes(self) -> BoolArray:
+        """The times at which the frame itself has no meaning."""
+        known, undefined = (
+            np.isfinite(self.projection.of_state).all(axis=2),
+            self.projection.undefined,
+        )
+        return ~np.all(known if undefined is None else known | undefined, axis=1)
 
     def along(self, trajectory: Trajectory) -> "View":
         return View(self._spec, self.record, self.filter, trajectory)
@@ -49,7 +64,7 @@ class View:
     def errors(self, cases: Sequence[Solution | None]) -> Errors:
         """Stacked along a first axis of cases, and NaN where there is no solution."""
         layout, (times, quantities) = self.layout, self.of_state.shape[:2]
-        stacked = Errors.unknown(len(cases), len(layout.considered), times, quantities)
+        stacked = Errors.unknown(len(cases), layout, times, quantities)
         steps = len(layout.batch_intervals) + len(layout.segment_batch)
         width = (layout.size + len(layout.considered) + 6) * quantities
         length = int(np.clip(_WORKING_SIZE // (steps * width), 1, _MOST_TIMES))
@@ -63,8 +78,8 @@ class View:
         return stacked
 
     def table(self, errors: Errors, variants: Sequence[ConsiderSigmas]) -> xr.Dataset:
-        considered, sources = self.layout.considered, self.filter.sources
-        return tabulate(self.projection, errors, considered, sources, variants, self._spec)
+        sources = self.filter.sources
+        return tabulate(self.projection, errors, self.layout, sources, variants, self._spec)
 
 
 def _times(spec: MappingSpec, trajectory: Trajectory) -> FloatArray:

@@ -31,6 +31,7 @@ class Setup:
     stations: Mapping[str, Station]
     uncertain: tuple[ColumnGroup, ...]
     truth: Truth | None  # there is none if any data were observed
+    stops: Mapping[str, float]  # of each set
 
 
 @dataclass(frozen=True, eq=False)

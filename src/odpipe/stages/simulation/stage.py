@@ -1,6 +1,6 @@
 """The simulation stage."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.bodies import EARTH
 from odpipe.astro.earth_orientation import assumptions
+from odpipe.cautions import warn
 from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.measurements.links import Scene
 from odpipe.measurements.model import Samples
@@ -61,9 +62,11 @@ def run(
     notes = [assumptions(min(dates), max(dates)) if spec.sets else "", _point_mass_note(trajectory)]
     for number, one in enumerate(samples.links):
         own = (link == number) & ~np.isnan(observed)
-        notes.append(_factor_note(one.set, values[own], computed[own]))
+        _doubt_factor(one.set, values[own], computed[own])
+    _doubt_empty(taken)
     known = None if any(one.observed for one in spec.sets.values()) else truth.along(None)
-    setup = Setup(timeline, spec.stations, spec.uncertain, known)
+    stops = {name: timeline.seconds(one.stop) for name, one in spec.sets.items()}
+    setup = Setup(timeline, spec.stations, spec.uncertain, known, stops)
     return SimulationRecord(
         setup, rows, values, computed, tuple(dict.fromkeys(filter(None, notes)))
     )
@@ -82,12 +85,24 @@ def _point_mass_note(trajectory: TrajectoryRecord) -> str:
     return ""
 
 
-def _factor_note(name: str, observed: FloatArray, computed: FloatArray) -> str:
+def _doubt_factor(name: str, observed: FloatArray, computed: FloatArray) -> None:
     """Producers differ on whether a two-way value is the round trip, and no keyword says which."""
     for factor, how in ((2.0, "twice"), (0.5, "half")):
         if len(observed) and norm(observed - factor * computed) < 0.05 * norm(observed):
-            return f'The values of {name} are about {how} the computed ones; check "round_trip".'
-    return ""
+            text = f'the values of "{name}" are about {how} the computed ones; check "round_trip"'
+            warn("value_factor", text)
+
+
+def _doubt_empty(taken: Sequence[Taken]) -> None:
+    for name in dict.fromkeys(one.link.set for one in taken):
+        own = [one for one in taken if one.link.set == name]
+        if not any(len(one.times) for one in own):
+            who = ", ".join(one.link.route.label for one in own[:6])
+            warn(
+                "empty_set",
+                f'the tracking set "{name}" has no samples: {who} cannot see the spacecraft when '
+                "it is to track; check its stations, dates, windows and min_elevation",
+            )
 
 
 def _true_values(
@@ -109,4 +124,9 @@ def _true_values(
         values = values + (1 + truth.offsets.get(ionosphere, 0.0)) * partials[ionosphere]
     columns = {name: column[:, None] for name, column in partials.stored.items()}
     times = rows.samples.times, rows.spacecraft_times
-    return values + truth.effect_of_processes(*times, partials.of_state[:, None], columns)[:, 0]
+    return (
+        values
+        + truth.linear_effect(trajectory.reference, *times, partials.of_state[:, None], columns)[
+            :, 0
+        ]
+    )

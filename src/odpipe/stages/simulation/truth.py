@@ -10,7 +10,7 @@ import numpy as np
 from odpipe.arrays import FloatArray
 from odpipe.dynamics.forces import Force
 from odpipe.dynamics.trajectory import Trajectory
-from odpipe.estimation.unknowns import Unknown, column_offsets
+from odpipe.estimation.unknowns import Unknown, column_offsets, windowed, within_windows
 from odpipe.specs.parameters import amount_for
 from odpipe.specs.simulation import TruthSpec
 from odpipe.stages.simulation.rows import Rows
@@ -28,6 +28,7 @@ class Truth:
     offsets: Mapping[str, float]  # of the columns, constant
     processes: tuple[Unknown, ...]  # drawn anew from the seed wherever they are needed
     forces: tuple[Force, ...] | None
+    windows: tuple[tuple[Unknown, float], ...] = ()  # constants that act for a time, with values
 
     @classmethod
     def realise(cls, spec: TruthSpec, trajectory: Trajectory, rows: Rows) -> "Truth":
@@ -44,25 +45,32 @@ class Truth:
                     generator = np.random.default_rng(stream(spec.seed, unknown.label))
                     constants.append(unknown)
                     values.append(unknown.sigma * generator.standard_normal())
-        return cls(spec.seed, column_offsets(constants, values), tuple(processes), spec.forces)
+        windows = tuple(pair for pair in zip(constants, values, strict=True) if pair[0].window)
+        return cls(
+            spec.seed, column_offsets(constants, values), tuple(processes), spec.forces, windows
+        )
 
     def along(self, trajectory: Trajectory | None) -> "Truth":
         """With its processes acting on a trajectory, or on none, as it is stored."""
         return replace(self, processes=tuple(one.along(trajectory) for one in self.processes))
 
-    def effect_of_processes(
+    def linear_effect(
         self,
+        trajectory: Trajectory,
         times: FloatArray,
         spacecraft_times: FloatArray,
         of_state: FloatArray,
         columns: Mapping[str, FloatArray],
     ) -> FloatArray:
-        """On quantities [time, quantity] with these partials."""
-        total = np.zeros(of_state.shape[:2])
+        """That of processes and windows, on quantities [time, quantity] with these partials."""
+        timed, values = [one for one, _ in self.windows], [value for _, value in self.windows]
+        place = trajectory, times, spacecraft_times, of_state, columns
+        columns = {**columns, **windowed([*timed, *self.processes], *place)}
+        total = np.zeros(of_state.shape[:2]) + within_windows(timed, values, columns)
         for unknown in self.processes:
             if unknown.process and unknown.column in columns and len(times):
-                values = partial(unknown.process.draw, seed=stream(self.seed, unknown.label))
+                history = partial(unknown.process.draw, seed=stream(self.seed, unknown.label))
                 when = spacecraft_times if unknown.is_force_process else times
-                own = columns[unknown.column]
-                total += unknown.sigma * unknown.process.effect(values, when, own, of_state)
+                own = columns[unknown.key]
+                total += unknown.sigma * unknown.process.effect(history, when, own, of_state)
         return total

@@ -27,7 +27,7 @@ def expand(parameter: ParameterSpec, trajectory: Trajectory, rows: Rows) -> list
         if parameter.selects(column) and (sigma := amount_for(column, parameter.sigma, np.inf)) > 0:
             unit = kind.unit or ("km" if "position" in names_in(column) else "km/s")
             process = _process(parameter, kind.on_orbit, column, rows)
-            unknown = Unknown(parameter.name, column, unit, sigma, process, axis)
+            unknown = Unknown(parameter.name, column, unit, sigma, process, axis, parameter.window)
             unknowns.append(unknown.along(trajectory))
     return unknowns
 
@@ -45,7 +45,12 @@ def _process(parameter: ParameterSpec, on_orbit: bool, column: str, rows: Rows) 
     if parameter.per == "arc":
         return None
     if not isinstance(parameter.per, str):
-        return Process(np.array([rows.start]), parameter.per, parameter.correlation_time)
+        opens = parameter.window[0] if parameter.window else -np.inf
+        return Process(
+            np.array([opens if np.isfinite(opens) else rows.start]),
+            parameter.per,
+            parameter.correlation_time,
+        )
     # Passes of several sets at one station overlap, and then count as one.
     touched = np.flatnonzero(rows.partials[column])
     if not len(touched):

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import BoolArray, FloatArray
 from odpipe.astro.time import ROUNDING
+from odpipe.dynamics.trajectory import Trajectory
+from odpipe.errors import Unsolvable
 from odpipe.estimation.least_squares import Problem
-from odpipe.estimation.unknowns import Unknown, column_offsets
+from odpipe.estimation.unknowns import Unknown, column_offsets, windowed, within_windows
 from odpipe.estimation.weights import elevation_weighted_sigma
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.measurements.partials import Partials
@@ -33,6 +35,14 @@ class Data:
         self._rows_of = {link.set: _rows(rows.of_set(link.set)) for link in rows.samples.links}
         self._scene = build_scene(trajectory, relays, simulation.setup.stations)
 
+    @property
+    def sets(self) -> list[str]:
+        return list(self._rows_of)
+
+    def by_set(self, chosen: BoolArray) -> BoolArray:
+        """Whether each set has any of some rows."""
+        return np.array([chosen[own].any() for own in self._rows_of.values()], dtype=bool)
+
     def unknowns(self, parameters: Sequence[ParameterSpec], role: Role) -> list[Unknown]:
         return [
             unknown
@@ -52,9 +62,26 @@ class Data:
             weights[own] = (rows.elevation[own] >= cutoff) / elevation_weighted_sigma(sigma, *low)
         if case.sun_angle_cutoff:
             weights *= rows.sun_angle >= case.sun_angle_cutoff
-        if case.data_span is not None:
-            weights *= rows.samples.times < rows.start + case.data_span - ROUNDING
+        if np.isfinite(limit := self._limit(case)):
+            weights *= rows.samples.times < limit - ROUNDING
         return weights
+
+    def cutoff(self, case: SolutionCase) -> float:
+        """When the data end: as the case says, or with the last of its sets."""
+        stops = (self.simulation.setup.stops[name] for name in case.weights)
+        return min(self._limit(case), max(stops, default=np.inf))
+
+    def _limit(self, case: SolutionCase) -> float:
+        spanned = np.inf if case.data_span is None else self.rows.start + case.data_span
+        return spanned if case.data_cutoff is None else min(spanned, case.data_cutoff)
+
+    def columns(
+        self, unknowns: Sequence[Unknown], path: Trajectory, partials: Partials
+    ) -> Partials:
+        """With those of the unknowns that have a window."""
+        times = self.rows.samples.times, self.rows.spacecraft_times
+        made = windowed(unknowns, path, *times, partials.of_state, partials)
+        return replace(partials, stored={**partials.stored, **made}) if made else partials
 
     def problem(
         self,
@@ -62,7 +89,9 @@ class Data:
         considered: Sequence[Unknown],
         partials: Partials | None = None,
     ) -> Problem:
-        partials = partials or self.rows.partials
+        if partials is None:
+            unknowns = [*estimated, *considered]
+            partials = self.columns(unknowns, self.trajectory.reference, self.rows.partials)
         times = self.rows.samples.times, self.rows.spacecraft_times
         return Problem(estimated, considered, *times, partials.of_state, partials)
 
@@ -79,17 +108,23 @@ class Data:
         """The problem and the residuals, with the estimated constants offset by some values."""
         if not values.any():
             return self.problem(estimated, considered), self.prefit(case)
-        offsets = column_offsets([unknown for unknown in estimated if not unknown.process], values)
+        constants = [unknown for unknown in estimated if not unknown.process]
+        offsets = column_offsets(constants, values)
         spacecraft = self.trajectory.neighbour(offsets)
         spacecraft.require(self.rows.spacecraft_times)
         groups = without_ionosphere(self.simulation.setup.uncertain)
-        with np.errstate(all="ignore"):  # a diverging fit is caught by its values
-            scene = replace(self._scene, spacecraft=spacecraft)
-            computed, partials = self.rows.samples.compute(scene, groups, offsets)
+        try:
+            with np.errstate(all="ignore"):  # a diverging fit is caught by its values
+                scene = replace(self._scene, spacecraft=spacecraft)
+                computed, partials = self.rows.samples.compute(scene, groups, offsets)
+        except (ValueError, OverflowError):  # its light time leads out of the ephemeris
+            raise Unsolvable("the orbit has left the solar system") from None
         estimated, considered = (
             [u.along(spacecraft) for u in us] for us in (estimated, considered)
         )
         partials = replace(partials, stored={**self.rows.partials.stored, **partials.stored})
+        partials = self.columns([*estimated, *considered], spacecraft, partials)
+        computed += within_windows(constants, values, partials)
         correction = case.ionosphere_correction + offsets.get(IONOSPHERE.name, 0.0)
         return self.problem(estimated, considered, partials), self._residuals(computed, correction)
 

@@ -24,6 +24,16 @@ _ARRAYS = {
     "noise": ("batch whitened whitened_2", "1", "the same, with the data's true noise"),
     "pull": ("segment whitened pulling", MIXED, "sensitivity to each considered parameter"),
 }
+# The numbers of a `Solved`, in its order.
+_NUMBERS = {
+    "samples": ("1", "samples used"),
+    "iterations": ("1", "iterations of the fit"),
+    "ionosphere_correction": ("1", "fraction corrected"),
+    "cutoff": ("s", "end of the data, from the epoch"),
+    "first_sample": ("s", "first sample used, from the epoch"),
+    "last_sample": ("s", "last sample used, from the epoch"),
+    "weighted_rms": ("1", "weighted RMS of the residuals"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +59,15 @@ class Solved:
 
     solution: Solution | None
     reason: str  # why it has none
+    residuals: Residuals | None = None
     samples: int = 0
     iterations: int = 0
     ionosphere_correction: float = 0.0
-    residuals: Residuals | None = None
+    # On the trajectory's timeline, or NaN if no sample was used.
+    cutoff: float = np.nan
+    first_sample: float = np.nan
+    last_sample: float = np.nan
+    weighted_rms: float = np.nan  # after a fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +89,9 @@ class SolutionRecord:
                 parts["postfit"] = [unknown if r.postfit is None else r.postfit for r in residuals]
             for name, rows in parts.items():
                 variables[name] = variable("case sample", np.array(rows, dtype=float), MIXED, name)
-        corrections = [case.ionosphere_correction for case in cases]
-        variables |= {
-            "status": status("case", [case.reason for case in cases]),
-            "samples": variable("case", [case.samples for case in cases], "1", "samples used"),
-            "iterations": variable(
-                "case", [c.iterations for c in cases], "1", "iterations of the fit"
-            ),
-            "ionosphere_correction": variable("case", corrections, "1", "fraction corrected"),
-        }
+        variables["status"] = status("case", [case.reason for case in cases])
+        for name, meaning in _NUMBERS.items():
+            variables[name] = variable("case", [getattr(case, name) for case in cases], *meaning)
         drift = [f"drift[{k}]" for k in range(layout.drift.stop - layout.drift.start)]
         labels = [*(u.label for u in layout.varying), *drift, *(u.label for u in layout.constants)]
         coordinates = {"variable": text("variable", labels, "the filter's variable")}
@@ -102,10 +111,8 @@ class SolutionRecord:
             return Solved(
                 None if reason else Solution(*(arrays[name][case] for name in _ARRAYS)),
                 reason,
-                int(arrays["samples"][case]),
-                int(arrays["iterations"][case]),
-                float(arrays["ionosphere_correction"][case]),
                 residuals,
+                *(arrays[name][case].item() for name in _NUMBERS),
             )
 
         cases = list(map(solved, range(dataset.sizes["case"])))

@@ -10,6 +10,7 @@ from odpipe.estimation.fit import fit
 from odpipe.estimation.trains import in_trains
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.stages.solution.data import Data
+from odpipe.stages.solution.doubts import doubt_data, doubt_fit, doubt_parameters, rms
 from odpipe.stages.solution.record import Filter, Residuals, SolutionRecord, Solved
 
 
@@ -18,6 +19,7 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
     considered = data.unknowns(spec.parameters, "consider")
     if bare := [u.label for u in estimated if u.process and np.isinf(u.sigma)]:
         raise Unsolvable(f"{bare[0]} varies, and so needs a sigma")
+    doubt_parameters(spec, [*estimated, *considered], data)
     if not spec.fit:  # a fit flies each impulse as estimated, which takes it as a constant
         estimated = in_trains(estimated, data.trajectory.reference, 2 * data.rows.reach + 20)
     problem, noise, truth = (
@@ -27,8 +29,11 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
     )
     has_residuals = spec.fit or truth is None or not estimated
 
+    weighted_sets = []
+
     def solve(case: SolutionCase) -> Solved:
         inverse_sigma = data.inverse_sigma(case)
+        weighted_sets.append(data.by_set(inverse_sigma > 0))
         solution, reason, used, postfit, iterations = None, "", inverse_sigma > 0, None, 0
         try:
             if case.fit:
@@ -49,8 +54,23 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
             reason = str(failure)
         residuals = Residuals(data.prefit(case), used, postfit) if has_residuals else None
         samples = int(np.count_nonzero(used))
-        return Solved(solution, reason, samples, iterations, case.ionosphere_correction, residuals)
+        last = data.rows.samples.times[-1 - np.argmax(used[::-1])] if samples else np.nan
+        return Solved(
+            solution,
+            reason,
+            residuals,
+            samples,
+            iterations,
+            case.ionosphere_correction,
+            cutoff=data.cutoff(case) if samples else np.nan,
+            first_sample=data.rows.samples.times[np.argmax(used)] if samples else np.nan,
+            last_sample=last,
+            weighted_rms=np.nan if postfit is None else rms((postfit * inverse_sigma)[used]),
+        )
 
+    solved = list(map(solve, cases))
+    doubt_data(data, cases, weighted_sets)
+    for number, case in enumerate(cases if spec.fit else ()):
+        doubt_fit(data, problem.layout, case, solved[number], np.arange(len(cases)) == number)
     sources = tuple(one.name for one in spec.parameters if one.role == "consider")
-    shared = Filter(problem.layout.along(None), spec.fit, truth, sources)
-    return SolutionRecord(shared, list(map(solve, cases)))
+    return SolutionRecord(Filter(problem.layout.along(None), spec.fit, truth, sources), solved)

@@ -1,7 +1,12 @@
 """The spec of the mapping stage."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
+import numpy as np
+
+from odpipe.arrays import FloatArray
 from odpipe.astro.bodies import SUN
 from odpipe.astro.constants import DAY
 from odpipe.astro.time import SCALE_DRIFT, Epoch, Timeline
@@ -9,10 +14,13 @@ from odpipe.specs.mapping import Encounter, MappingSpec
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.resolve.orbit import Orbit
+from odpipe.study.resolve.reach import require_within_reach
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import Moment, covered
 from odpipe.study.sections.mapping import MappingSection, TimeRangeSection
 from odpipe.study.sections.stations import Network
+
+_SAME_TIME = 5e-7  # s
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +38,7 @@ def first_mapping_date(section: MappingSection) -> Epoch | None:
 
 
 def resolve_mapping(
-    section: MappingSection, name: str, world: World, network: Network, data_span: float | None
+    section: MappingSection, name: str, world: World, network: Network, data_end: Epoch | None
 ) -> Output:
     path, orbit = ("mapping", name), world.orbit
     try:
@@ -44,19 +52,41 @@ def resolve_mapping(
     if section.encounter_search:
         raise Refusal((*path, "search"), 'with "times" there is nothing to search for; remove one')
 
-    events = orbit.events | world.tracking.events
-    if data_span is not None and "data_end" in events:
-        events["data_end"] = min(events["data_end"], events["data_start"] + data_span)
+    events = world.events | ({"data_end": data_end} if data_end else {})
     given, where = section.times or [Moment("epoch")], (*path, "times")
-    times = [time + section.after for time in _times(given, events, orbit.timeline, where)]
-    for burn in (orbit.timeline.seconds(one.date) for one in orbit.spec.manoeuvres):
-        # A time that is meant to be a manoeuvre's is just after it, however the two were typed.
-        times = [burn if abs(time - burn) < SCALE_DRIFT else time for time in times]
+    typed = np.array(_times(given, partial(world.seconds, events=events), where)) + section.after
+    times = _on_manoeuvres(typed, orbit, events.values()).tolist()
+    for end in (min(times), max(times)):
+        covered(orbit.epoch, end, where)
+        require_within_reach(orbit.spec, end, where)
     orbit.require(times, times, where)
     ends = min(times), max(times) + frame.look_ahead
     reach = tuple(covered(orbit.epoch, end, where) for end in ends)
     first = given[0] if isinstance(given, list) else given.start
     return Output(replace(spec, times=tuple(times)), reach, first.scale or "UTC")
+
+
+def data_end_of(world: World, span: float | None, cutoff: float | None) -> Epoch | None:
+    """With the solution's own limits."""
+    if not (events := world.tracking.events):
+        return None
+    ends = [events["data_end"], *([] if span is None else [events["data_start"] + span])]
+    return min(ends if cutoff is None else [*ends, world.orbit.timeline.epoch_at(cutoff)])
+
+
+def _on_manoeuvres(times: FloatArray, orbit: Orbit, events: Iterable[Epoch]) -> FloatArray:
+    """A time that is meant to be a manoeuvre's is just after it, however the two were typed.
+
+    They then differ by no more than rounding, or by just what TDB has gained on TT since an event.
+    """
+    events = list(events)
+    for burn in orbit.spec.manoeuvres:
+        time = orbit.timeline.seconds(burn.date)
+        if len(near := np.flatnonzero(np.abs(times - time) < SCALE_DRIFT)):
+            gains = [(burn.date - one) - Timeline(one, "TT").seconds(burn.date) for one in events]
+            misses = np.abs(times[near] - time)[:, None] - np.abs([0.0, *gains])
+            times[near[np.abs(misses).min(axis=1) < _SAME_TIME]] = time
+    return times
 
 
 def _at_encounter(section: MappingSection, spec: MappingSpec, orbit: Orbit) -> Output:
@@ -69,15 +99,11 @@ def _at_encounter(section: MappingSection, spec: MappingSpec, orbit: Orbit) -> O
 
 def _times(
     times: TimeRangeSection | list[Moment],
-    events: dict[str, Epoch],
-    timeline: Timeline,
+    on_timeline: Callable[[Moment, KeyPath], float],
     path: KeyPath,
 ) -> list[float]:
-    """On the orbit's own timeline, so that `epoch + 7 d` is seven days of its time scale."""
-
     def seconds(moment: Moment, key: str | int) -> float:
-        event = replace(moment, offset=0.0).resolve(events, (*path, key))
-        return timeline.seconds(event) + moment.offset
+        return on_timeline(moment, (*path, key))
 
     if isinstance(times, list):
         return [seconds(moment, k) for k, moment in enumerate(times)]

@@ -29,10 +29,32 @@ def resolve_parameters(
     parameters = [
         resolve_parameter(name, section, world, ("parameters", name))
         for name, section in sections.items()
+        if not section.optional or _fits(name, section, world)
     ]
     if not any(parameter.group.type == STATE.name for parameter in parameters):
         parameters.append(resolve_parameter(STATE.name, ParameterSection(), world, ("parameters",)))
     return sorted(parameters, key=lambda one: (one.group.type != STATE.name, one.name))
+
+
+def _fits(name: str, section: ParameterSection, world: World) -> bool:
+    kind = _type_of(name, section, ("parameters", name))[0]
+    if isinstance(kind, MeasurementParameter) and not any(map(kind.fits, world.tracking.links)):
+        return kind.on_orbit
+    return not kind.needs or world.has(kind.needs)
+
+
+def _window(
+    section: ParameterSection, kind: ParameterType, world: World, path: KeyPath
+) -> tuple[float, float] | None:
+    if not (given := section.given("start", "stop")):
+        return None
+    if kind.instant or kind.bodies:
+        raise Refusal((*path, given[0]), f"a {kind.name} does not come and go; remove this")
+    start = world.seconds(section.start, (*path, "start")) if section.start else -np.inf
+    stop = world.seconds(section.stop, (*path, "stop")) if section.stop else np.inf
+    if stop <= start:
+        raise Refusal((*path, "stop"), "it must come after the start")
+    return start, stop
 
 
 def for_filter(parameters: Iterable[ParameterSpec]) -> tuple[ParameterSpec, ...]:
@@ -63,6 +85,8 @@ def resolve_parameter(
         per=section.per,
         only=tuple(_known(one, names, (*path, "only")) for one in section.only),
         axes=section.axes,
+        window=_window(section, kind, world, path),
+        optional=section.optional,
     )
     choices = [component for group in _components(spec, world) for component in group]
     components = tuple(_known(c, choices, (*path, "components")) for c in section.components)

@@ -1,5 +1,7 @@
 """One case of the solution stage."""
 
+from odpipe.astro.constants import DAY
+from odpipe.cautions import warn
 from odpipe.specs.solution import Iteration, SolutionCase, Weighting
 from odpipe.study.document import Refusal
 from odpipe.study.resolve.tracking import in_units_of
@@ -28,6 +30,8 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         cutoff = (
             section.elevation_cutoff if entry.elevation_cutoff is None else entry.elevation_cutoff
         )
+        if entry.given("exponent") and entry.elevation_sigma is None:
+            _idle(f"weights.{typed}.exponent", 'without "elevation_sigma"')
         if entry.use:
             weights[name] = Weighting(
                 sigmas.get("sigma"), low, entry.exponent if low else 0.0, cutoff
@@ -38,6 +42,14 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         )
     if section.editing and section.method != "fit":
         raise Refusal(("solution", "editing"), 'editing needs residuals; add "method: fit"')
+    for key in section.given("convergence", "max_iterations") if section.method != "fit" else ():
+        _idle(key, 'without "method: fit"')
+    cutoff_time = None
+    if section.data_cutoff:
+        cutoff_time = world.seconds(section.data_cutoff, ("solution", "data_cutoff"))
+        end = world.events.get("data_end")
+        if end is None or cutoff_time > world.orbit.timeline.seconds(end) + DAY:
+            _idle("data_cutoff", "since the tracking ends before it", if_always=True)
     fit = Iteration(section.convergence, section.max_iterations, section.editing)
     return SolutionCase(
         weights,
@@ -45,4 +57,14 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         section.data_span,
         section.ionosphere_correction,
         fit if section.method == "fit" else None,
+        cutoff_time,
+    )
+
+
+def _idle(key: str, why: str, if_always: bool = False) -> None:
+    warn(
+        "no_effect",
+        f"solution.{key} does nothing {why}; change that, or remove it",
+        True,
+        if_always,
     )

@@ -29,7 +29,9 @@ def resolve_truth(
         parameter = listed.get(normal(name)) or resolve_parameter(
             name, ParameterSection(), world, path
         )
-        constant = ParameterSpec(name, parameter.group, only=parameter.only, axes=parameter.axes)
+        constant = ParameterSpec(
+            name, parameter.group, only=parameter.only, axes=parameter.axes, window=parameter.window
+        )
         offsets.append(TrueOffset(constant, amounts(given, constant, world, path)))
     draws = tuple(
         replace(parameter, role="estimate")

@@ -1,12 +1,15 @@
 """What a study's parameters and outputs can refer to."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from odpipe.astro.time import Epoch
 from odpipe.dynamics.parameters import Owner
 from odpipe.measurements.ionosphere.rays import Ionosphere
+from odpipe.study.document import KeyPath
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.resolve.tracking import Tracking
+from odpipe.study.sections.base import Moment, covered
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +18,19 @@ class World:
     tracking: Tracking
     stations: Sequence[str]  # all that have a name, in use or not
     ionosphere: Ionosphere | None
+
+    @property
+    def events(self) -> dict[str, Epoch]:
+        """What dates may count from."""
+        return self.orbit.events | self.tracking.events
+
+    def seconds(
+        self, moment: Moment, path: KeyPath, events: Mapping[str, Epoch] | None = None
+    ) -> float:
+        """On the orbit's own timeline, so that `epoch + 7 d` is seven days of its time scale."""
+        event = replace(moment, offset=0.0).resolve(events or self.events, path)
+        covered(event, moment.offset, path)
+        return self.orbit.timeline.seconds(event) + moment.offset
 
     def names(self, owner: Owner) -> Sequence[str]:
         names: dict[Owner, Sequence[str]] = {

@@ -8,7 +8,7 @@ from odpipe.astro.bodies import EARTH, Body
 from odpipe.astro.constants import DAY
 from odpipe.astro.elements import POLES
 from odpipe.estimation.frames import FRAMES
-from odpipe.estimation.frames.b_plane import BPlane
+from odpipe.estimation.frames.b_plane import BODY_EQUATOR, BPlane
 from odpipe.estimation.frames.base import Frame
 from odpipe.estimation.frames.cartesian import Icrf, PlaneOfSky, Rtn
 from odpipe.estimation.frames.elements import Keplerian, Spherical
@@ -105,12 +105,17 @@ class BPlaneSection(MappingSection):
 
     body: NamedBody
     """The target. It is massless unless it is among the forces."""
-    pole: Annotated[str, one_of(*POLES)] = "ecliptic"
-    """T is S cross this pole."""
+    pole: Annotated[str, one_of(*POLES, BODY_EQUATOR)] = "ecliptic"
+    """T is S cross this pole. `equator` is the Earth's, and `body_equator` the target's own.
+
+    All are of J2000, but the Moon's, which is of date.
+    """
     search: Interval | None = None
     """How long after the epoch to look for the encounter: 1000 d about the Sun, else 30 d."""
 
     def built(self, central_body: Body, network: Network) -> Frame:
+        if self.pole == BODY_EQUATOR and not self.body.pole:
+            raise Refusal(("pole",), "a barycentre has no equator; choose another")
         return BPlane(self.body, self.pole)
 
     @property

@@ -10,6 +10,7 @@ from odpipe.specs.parameters import Role
 from odpipe.study import units
 from odpipe.study.document import Refusal, normal
 from odpipe.study.sections.base import (
+    Date,
     Duration,
     NamedBody,
     OneOrMore,
@@ -62,6 +63,14 @@ class ParameterSection(Section):
     A pass's value holds until the next pass begins."""
     correlation_time: Duration = 0.0
     """Of those values; zero makes them independent."""
+    start: Date | None = None
+    """It acts only from this date, and its intervals count from there."""
+    stop: Date | None = None
+    """It acts only until this date."""
+    source: str = ""
+    """Where its sigma comes from, for the report."""
+    optional: bool = False
+    """Leave it out where the study has nothing for it to act on, as a shared budget must."""
     type: Annotated[str, one_of(*PARAMETERS, maneuver="manoeuvre")] | None = None
     """Its type, if it has a name of your own."""
     body: NamedBody | None = None

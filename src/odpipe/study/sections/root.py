@@ -1,10 +1,13 @@
 """The study file as a whole."""
 
+from typing import Annotated
+
 from pydantic import Field
 
+from odpipe.cautions import CODES
 from odpipe.study.sections.analyses import AnyAnalysis
 from odpipe.study.sections.analytic import AnyAnalytic
-from odpipe.study.sections.base import Name, Section
+from odpipe.study.sections.base import Name, OneOrMore, Section, measured, one_of
 from odpipe.study.sections.expect import ExpectationSection
 from odpipe.study.sections.figures import FigureSection
 from odpipe.study.sections.mapping import AnyMapping
@@ -17,6 +20,13 @@ from odpipe.study.sections.trajectory import TrajectorySection
 from odpipe.study.sections.truth import TruthSection
 
 
+class ReportSection(Section):
+    """How the page shows the results."""
+
+    sigmas: Annotated[float, measured("1", "0.1", "10")] = 1.0
+    """The level of the page and its figures. Stored results and `expect` stay 1-sigma."""
+
+
 class StudySection(Section):
     """An odpipe study."""
 
@@ -26,9 +36,14 @@ class StudySection(Section):
     """The heading of its report."""
     description: str = ""
     """A few sentences for the report: the question, and where the error budget comes from."""
-    extends: str = ""
-    """A study to start from. Tables merge and `null` removes a key. A list, a sweep's axis and
-    `figures` replace what was there."""
+    extends: OneOrMore[str] = Field(default_factory=list)
+    """Studies to start from, the later over the earlier. Tables merge and `null` removes a key. A
+    list, a sweep's axis and `figures` replace what was there. `budgets/dsn.yaml` and
+    `budgets/low-orbit.yaml` are odpipe's own, unless you have files of those names."""
+    accept: OneOrMore[Annotated[str, one_of(*CODES)]] = Field(default_factory=list)
+    """The codes of the warnings that the study means. The report lists them as assumptions."""
+    report: ReportSection = Field(default_factory=ReportSection)
+    """How the page shows the results."""
     trajectory: TrajectorySection | None = None
     """The spacecraft's path."""
     relays: dict[Name, TrajectorySection] = Field(default_factory=dict)

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from odpipe.study.sections.base import (
+    Date,
     Duration,
     Latitude,
     Measure,
@@ -41,6 +42,9 @@ class SolutionSection(Section):
     """Use only data at least this far from the Sun."""
     data_span: Duration | None = None
     """Use only so much data, counted from the earliest set's start."""
+    data_cutoff: Date | None = None
+    """Use only samples received before this date. Unlike the span, it stays where it is when the
+    tracking changes."""
     weights: dict[str, WeightsSection] = Field(default_factory=dict)
     """By tracking set."""
     ionosphere_correction: Number = 0.0

@@ -3,13 +3,12 @@
 import shutil
 from pathlib import Path
 
-import odpipe
 from odpipe.errors import InputError
 
 
 def shipped(name: str) -> Path:
     """`Snakefile`, `workflow` or `config`: in the installed package, or else the checkout's."""
-    package = Path(odpipe.__file__).parent
+    package = Path(__file__).parents[1]
     installed = package / "shipped" / name
     return installed if installed.exists() else package.parents[1] / name
 

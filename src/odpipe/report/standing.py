@@ -1,0 +1,50 @@
+"""What a number rests on: its data, its frame, and the sources of its error."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from odpipe.estimation.unknowns import in_words
+from odpipe.report.wording import value_text
+
+RESTS_ON = ("predicted", "data_cutoff_time", "case_axes")  # the variables that say so
+
+
+def data_used(predicted: Iterable[xr.DataArray], cutoffs: Iterable[xr.DataArray]) -> str:
+    """Of some numbers of a mapping, as in `predicted from data until 2027-08-31 UTC`."""
+    kinds = {bool(kind) for one in predicted for kind in np.unique(one)}
+    dates = {(date, one.attrs["time_scale"]): one for one in cutoffs for date in _ends(one.values)}
+    if not kinds or not dates:
+        return "from no data" if kinds else ""
+    what = " or ".join("predicted" if kind else "reconstructed" for kind in sorted(kinds))
+    first, last = (value_text(dates[key], key[0]) for key in (min(dates), max(dates)))
+    if first == last:
+        return f"{what} from all data until {first}"
+    return f"{what}, with data cutoffs from {first} to {last}"
+
+
+def _ends(dates: np.ndarray) -> list[np.datetime64]:
+    known = dates[~np.isnat(dates)]
+    return [known.min(), known.max()] if known.size else []
+
+
+def axes_of(case: xr.Dataset) -> str:
+    """The frame's centre and pole."""
+    return str(case["case_axes"].item() if "case_axes" in case else case.attrs.get("axes", ""))
+
+
+def shares_of(budget: xr.DataArray, a_priori: xr.DataArray | None) -> dict[str, float]:
+    """One budget by source, in words, with the share `a_priori` split into its parts."""
+    sources, values = np.atleast_1d(budget["source"]), np.atleast_1d(budget)
+    shares = {in_words(str(name)): float(one) for name, one in zip(sources, values, strict=True)}
+    if a_priori is not None and a_priori.ndim and "a_priori" in sources:
+        del shares["a priori"]
+        for name, share in zip(a_priori[a_priori.dims[0]].values, a_priori.values, strict=True):
+            shares[_estimated(str(name))] = float(share)
+    return shares
+
+
+def _estimated(name: str) -> str:
+    words = {"state": "the state's a priori", "manoeuvre": "manoeuvre execution (estimated)"}
+    return words.get(name, f"{in_words(name)} (estimated)")

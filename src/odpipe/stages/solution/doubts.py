@@ -1,0 +1,89 @@
+"""The warnings that a solution gives cause for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from odpipe.arrays import BoolArray, FloatArray
+from odpipe.cautions import warn
+from odpipe.estimation.layout import Layout
+from odpipe.estimation.unknowns import Unknown, in_words
+from odpipe.measurements.parameters import PARAMETERS
+from odpipe.specs.solution import SolutionCase, SolutionSpec
+from odpipe.stages.solution.data import Data
+from odpipe.stages.solution.record import Solved
+
+# Considered errors and a rough noise leave a sound fit's residuals up to about this large.
+_WORST_RMS = 3.0
+_MOST_SIGMAS = 5.0  # chance gives more than this once in 1.7 million
+_MOST_EDITED = 0.25
+
+
+def doubt_parameters(spec: SolutionSpec, unknowns: Sequence[Unknown], data: Data) -> None:
+    """One that acts on the orbit may still reach a prediction."""
+    rows = data.rows
+    columns = data.columns(unknowns, data.trajectory.reference, rows.partials)
+    for parameter in spec.parameters:
+        if not (parameter.optional or PARAMETERS[parameter.group.type].on_orbit):
+            own = (one for one in unknowns if one.parameter == parameter.name)
+            if not any(one.partial(columns.of_state, columns).any() for one in own):
+                warn(
+                    "no_effect",
+                    f"parameters.{parameter.name} touches no sample; check the sets, stations and "
+                    'dates that it is for, or give it "optional: true"',
+                    if_always=True,
+                )
+
+
+def doubt_data(data: Data, cases: Sequence[SolutionCase], used: Sequence[BoolArray]) -> None:
+    """`used` is by case, and then by set: whether any of its samples has a weight."""
+    remedy = "check the cutoffs of elevation, Sun angle and date"
+    filled = [name for name in data.sets if data.rows.of_set(name).any()]
+    none = [
+        bool(case.weights.keys() & filled) and not own.any()
+        for case, own in zip(cases, used, strict=True)
+    ]
+    warn("empty_set", f"the solution uses none of the samples; {remedy}", none)
+    for k, name in enumerate(data.sets):
+        idle = [bool(own.any() and not own[k]) for own in used]
+        if name in filled:
+            text = f'the solution uses no sample of "{name}"; {remedy}, and its "use"'
+            warn("empty_set", text, idle, if_always=True)
+
+
+def doubt_fit(
+    data: Data, layout: Layout, case: SolutionCase, solved: Solved, which: BoolArray
+) -> None:
+    """`which` marks the case among those of its task."""
+    if not (solved.solution and solved.residuals and solved.residuals.postfit is not None):
+        return
+    used, inverse_sigma = solved.residuals.used, data.inverse_sigma(case)
+    scaled = solved.residuals.postfit * np.minimum(inverse_sigma, 1 / data.rows.noise)
+    for name in case.weights:
+        own = data.rows.of_set(name) & (inverse_sigma > 0)
+        count = np.count_nonzero(own & used)
+        if count and (size := rms(scaled[own & used])) > max(_WORST_RMS, _MOST_SIGMAS / count**0.5):
+            warn(
+                "bad_fit",
+                f'the residuals of "{name}" are {size:,.1f} times its noise after the fit, so the '
+                "sigmas are too small; check the time scale, stations, units and forces, or "
+                'add "editing"',
+                which,
+            )
+        if own.sum() - count > max(_MOST_EDITED * own.sum(), 2):
+            text = f'editing has left out {1 - count / own.sum():.0%} of "{name}"; find out why'
+            warn("bad_fit", text, which)
+    estimate = solved.solution.estimate[-1, layout.constant]
+    moved = np.abs(estimate) / [unknown.sigma for unknown in layout.constants]
+    if moved.max(initial=0.0) > _MOST_SIGMAS:
+        warn(
+            "far_fit",
+            f"the fit moves {in_words(layout.constants[int(moved.argmax())].label)} by "
+            f"{moved.max():,.1f} a priori sigmas, so the data or the a priori are wrong; "
+            "check both",
+            which,
+        )
+
+
+def rms(values: FloatArray) -> float:
+    return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan

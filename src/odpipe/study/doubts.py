@@ -1,0 +1,166 @@
+"""The warnings that a study gives cause for before anything is computed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from odpipe.astro.elements import is_low
+from odpipe.astro.frames import RTN
+from odpipe.astro.time import Epoch
+from odpipe.cautions import warn
+from odpipe.dynamics.parameters import STATE, ColumnGroup
+from odpipe.measurements.parameters.delays import IONOSPHERE
+from odpipe.specs.parameters import ParameterSpec
+from odpipe.study.document import find, get, normal
+from odpipe.study.load import Study
+from odpipe.study.resolve.tracking import Tracking
+from odpipe.study.resolve.world import World
+from odpipe.study.sections.tracking import TrackingSection
+from odpipe.study.sections.truth import TruthSection
+from odpipe.study.varied import Varied, vary
+
+_PUSHES = "acceleration"  # the type of parameter that can stand in for an error of gravity
+
+
+def doubt_errors(world: World, parameters: Sequence[ParameterSpec], true_forces: bool) -> None:
+    """Errors that no parameter covers. `true_forces` says that a fit will feel them."""
+    spec = world.orbit.spec
+
+    def covered(*columns: str) -> bool:
+        return any(one.covers(column) for one in parameters for column in columns)
+
+    pushes = covered(*map(ColumnGroup(_PUSHES).column, RTN))
+    if (
+        world.tracking.sets
+        and is_low(np.array(spec.state), spec.central_body)
+        and not (pushes or true_forces)
+    ):
+        warn(
+            "perfect_gravity",
+            f"the orbit is low about {spec.central_body.words}, whose gravity field is taken as "
+            "perfect, though its errors limit most such orbits; stand in for them with an "
+            '"acceleration" that has a "per", as budgets/low-orbit.yaml does',
+        )
+    if bare := [burn.name for burn in spec.manoeuvres if not covered(*burn.columns)]:
+        names = ", ".join(bare[:5]) + f" and {len(bare) - 5} more" * (len(bare) > 5)
+        warn(
+            "perfect_burn",
+            f"no parameter gives {names} an execution error, where 1 to 2% of a burn is usual; add "
+            '"manoeuvre" under "parameters", with a sigma',
+        )
+    for parameter in parameters:
+        if (
+            parameter.window
+            and parameter.role != "ignore"
+            and parameter.window[1] <= _first_time(world)
+        ):
+            warn(
+                "no_effect",
+                f"parameters.{parameter.name} stops before the epoch and the data; check its dates",
+            )
+
+
+def _first_time(world: World) -> float:
+    return min(
+        map(world.orbit.timeline.seconds, (world.orbit.epoch, *world.tracking.events.values()))
+    )
+
+
+def doubt_state(parameters: Sequence[ParameterSpec]) -> None:
+    """For a study that maps errors."""
+    if all(one.role == "ignore" for one in parameters if one.group.type == STATE.name):
+        warn(
+            "perfect_state",
+            'the state has "role: ignore", so the sigmas hold no error of it and may be zero; '
+            "estimate or consider it",
+        )
+
+
+def doubt_truth(
+    section: TruthSection, world: World, parameters: Sequence[ParameterSpec], fit: bool
+) -> None:
+    """Only the values of simulated samples carry the truth, and a covariance does not read them."""
+    sets = world.tracking.sets.values()
+    simulated = any(not one.observed for one in sets)
+    only_residuals = all(one.role != "estimate" for one in parameters)
+    if simulated and (fit or only_residuals):
+        return
+    remedy = (
+        'use "method: fit", or give the difference a considered parameter'
+        if simulated
+        else "remove it"
+    )
+    why = "leaves no trace in a covariance" if simulated else "does nothing without simulated data"
+    keys = [key for key in ("forces", "relays", "offsets", "draw") if getattr(section, key)]
+    if section.ionosphere and not any(one.covers(IONOSPHERE.name) for one in parameters):
+        keys += ["ionosphere"] * (simulated or not sets)
+    for key in keys:
+        warn("truth_unused" if simulated else "no_effect", f"truth.{key} {why}; {remedy}")
+
+
+def doubt_tracking(
+    sections: Mapping[str, TrackingSection], tracking: Tracking, relays: Iterable[str]
+) -> None:
+    for name, section in sections.items():
+        routes = [link.route for link in tracking.sets[name].links]
+        relayed = any(set(route.path) & set(tracking.relays) for route in routes)
+        turns = section.revolutions
+        idle = {
+            "pass_offset": not (section.pass_length or section.passes_per_week) and '"pass_length"',
+            "ground_frequency": not relayed and '"relays"',
+            "uplink": all(route.one_way for route in routes) and "a signal that goes up",
+            "handover": section.handover and len(routes) < 2 and "a second station",
+        }
+        found = {key: idle[key] for key in section.given(*idle) if idle[key]}
+        if turns and turns.given("low_elevation") and not turns.low:
+            found["revolutions.low_elevation"] = '"low"'
+        for key, lacking in found.items():
+            # Sets often share their keys, and a sweep may take away a station or a direction.
+            shared = key in ("uplink", "handover")
+            if not (key == "uplink" and any(not link.route.one_way for link in tracking.links)):
+                text = (
+                    f"tracking.{name}.{key} does nothing without {lacking}; add that, or remove it"
+                )
+                warn("no_effect", text, if_always=shared)
+    for name in sorted(set(relays) - set(tracking.relays)):
+        text = f'no set tracks through relays.{name}; name it under a set\'s "relays", or remove it'
+        warn("no_effect", text, if_always=True)
+
+
+def doubt_roles(study: Study) -> None:
+    """A dotted path into a parameter that is not there makes one, which is estimated by default."""
+    changes = [one for axis in study.axes for position in axis.overrides for one in position]
+    paths = [(tuple(map(normal, path)), value) for path, value in changes]
+    entries = [
+        (path[1], path[2:], value) for path, value in paths if path[0] == "parameters" and path[1:]
+    ]
+    stated = {name for name, keys, value in entries if keys[:1] == ("role",) or find(value, "role")}
+    for name in dict.fromkeys(name for name, keys, _ in entries if keys):
+        if name not in (*stated, STATE.name) and find(get(study.tree, "parameters"), name) is None:
+            warn(
+                "role_assumed",
+                f'the sweep sets a key of "{name}", which is not under "parameters", so the filter '
+                'estimates it; list it there with its "role"',
+            )
+
+
+def doubt_cutoff(study: Study, worlds: Varied[World], spans: Varied[float | None]) -> None:
+    """`data_span` counts from the first pass, so the cutoff follows that pass about."""
+
+    def cutoff(world: World, span: float | None) -> tuple[float, float]:
+        if span is None or not (events := world.tracking.events):
+            return np.nan, np.nan
+        end = events["data_start"] + span
+        return end - Epoch(0), end - world.orbit.epoch
+
+    cutoffs = vary(cutoff, worlds, spans)
+    times = np.array(cutoffs.values)[cutoffs.index]
+    for number, axis in enumerate(study.axes):
+        # A sweep of the epoch carries the whole study along, which is no surprise.
+        moves = np.abs(np.diff(times, axis=number)).min(axis=-1) > 1
+        if moves.any() and not axis.sets("solution", "data_span"):
+            warn(
+                "moving_cutoff",
+                f"the axis {axis.name} moves the data cutoff, since solution.data_span counts from "
+                "the first pass; give solution.data_cutoff instead",
+            )

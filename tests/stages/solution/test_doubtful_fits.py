@@ -1,0 +1,53 @@
+"""Fits to three days of simulated Doppler and range, whose file is mislabelled in several ways."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from studies import DEEP_SPACE, warned
+
+SOUND = (Path(__file__).parent / "three-days.tdm").read_text()
+FIT = """
+tracking:
+  dop: {file: passes.tdm, noise: 0.1 mm/s}
+  rng: {file: passes.tdm, noise: 2 m}
+solution: {method: fit}
+"""
+
+
+@pytest.fixture
+def fit(solve, tmp_path):
+    def run(text):
+        (tmp_path / "passes.tdm").write_text(text)
+        return solve(DEEP_SPACE, FIT)
+
+    return run
+
+
+def test_a_sound_fit_has_a_weighted_rms_near_one(fit):
+    results = fit(SOUND)
+    assert warned(results) == {}
+    scaled = [results["residuals/dop/postfit"] / 1e-7, results["residuals/rng/postfit"] / 2e-3]
+    size = np.sqrt(np.mean(np.concatenate(scaled) ** 2))
+    assert results["sky/weighted_rms"].item() == pytest.approx(size)
+    assert 0.7 < size < 1.3
+
+
+def test_the_wrong_time_scale_shows_in_the_residuals_and_the_move(fit):
+    said = warned(fit(SOUND.replace("= UTC", "= TAI")))
+    assert re.search(r'"rng" are 8\d\.\d times its noise', said["bad_fit"])
+    assert "a priori sigmas" in said["far_fit"]
+
+
+def test_a_fit_that_diverges_is_a_case_without_an_answer(fit):
+    results = fit(SOUND.replace("DSS-43", "DSS-63"))
+    assert "diverged" in results["sky/status"].item()
+    assert np.isnan(results["sky/sigma_sky_position"]).all()
+    assert np.isfinite(results["residuals/dop/prefit"]).all()
+    assert "diverged" in warned(results)["no_answer"]
+
+
+def test_round_trip_ranges_are_recognised(fit):
+    doubled = re.sub(r"(?m)^(RANGE = \S+) (\S+)", lambda m: f"{m[1]} {2 * float(m[2])!r}", SOUND)
+    assert re.search('"rng" are about twice.*round_trip', warned(fit(doubled))["value_factor"])
