@@ -176,6 +176,7 @@ expect:
     not_reproduced: >-
       This error rests on a near cancellation between the Sun's pulls on the Earth and on the
       spacecraft, so a cruder solar ephemeris in the original would explain the difference.
+    independent: {relative: true, above: 0.665, below: 0.835}   # 0.67 to 0.83, as rounded
 
   - label: Ulvestad, table 4, with the media sigmas as table 1 states them
     quantity: sky/sigma_los_position
@@ -186,6 +187,13 @@ expect:
       uniform: [184.8, 119.3,  90.7,  79.3,  73.9,  71.1,  70.8,  74.9]
       0.03 q2: [ 78.1,  77.5,  76.1,  74.0,  72.1,  70.7,  70.9,  75.1]
     not_reproduced: The paper's media errors act about twice as strongly as their stated sigmas.
+    independent: {relative: true, above: 0.585, below: 1.035}   # 41% below to 3% above, as rounded
+
+  - label: The recommended weights with table 1's errors, from an independent implementation
+    quantity: sky/sigma_los_position
+    where: {<<: *table_4, calibration: current, weighting: 0.03 q2, cutoff: 6 deg}
+    value: 72.78 km
+    tolerance: 2%
 
   - label: The recommended weights make the cutoff matter little
     quantity: sky/sigma_los_position

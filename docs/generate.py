@@ -7,7 +7,7 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -141,7 +141,8 @@ def _prose(text: str) -> str:
 
 def validation() -> str:
     page = [(ROOT / "docs" / "validation.intro").read_text(encoding="utf-8")]
-    page += ["| study | what | case | expected | odpipe | verdict |", "|---|---|---|---|---|---|"]
+    page += ["| study | what | case | expected | independent | odpipe | verdict |"]
+    page += ["|---|---|---|---|---|---|---|"]
     reasons: dict[str, int] = {}
     for study in sorted((ROOT / "config").rglob("*.yaml")):
         for _, cells in groupby(judge(odpipe.run(study, results=ROOT / "results")), _row_of):
@@ -160,17 +161,22 @@ def _row(study: Path, cells: list[Check], reasons: dict[str, int]) -> str:
     first = cells[0]
     case = [f"{dim} {first.where[dim]}" for dim in first.along[:-1]]
     case += [f"{dim} {', '.join(cell.where[dim] for cell in cells)}" for dim in first.along[-1:]]
-    expected = first.expected
-    if first.along:
-        values = ", ".join(_limit(cell) for cell in cells)
-        expected = f"{values} {first.unit}"
+    expected, independent = _limits(cells), _limits([cell.independently for cell in cells])
     ours = ", ".join(f"{cell.ours:.4g}" for cell in cells) + f" {first.unit}"
     verdict = "**missed**" if any(cell.verdict == "missed" for cell in cells) else first.verdict
     if first.reason:
         verdict += f" ({reasons.setdefault(first.reason, len(reasons) + 1)})"
     link = f"[{study.stem}](../{study.relative_to(ROOT).as_posix()})"
-    texts = link, first.label or first.quantity, "; ".join(case), expected, ours, verdict
+    what = first.label or first.quantity
+    texts = link, what, "; ".join(case), expected, independent, ours, verdict
     return "| " + " | ".join(map(_prose, texts)) + " |"
+
+
+def _limits(cells: Sequence[Check | None]) -> str:
+    first = next(filter(None, cells), None)
+    if first is None or not first.along:
+        return first.expected if first else ""
+    return ", ".join(_limit(cell) if cell else "none" for cell in cells) + f" {first.unit}"
 
 
 def _limit(cell: Check) -> str:

@@ -13,8 +13,8 @@ import numpy as np
 
 from odpipe.arrays import dot, norm
 from odpipe.astro import ephemeris
-from odpipe.astro.bodies import BODIES, EARTH, MOON, SUN
-from odpipe.astro.constants import ASTRONOMICAL_UNIT, DAY, J2000_JULIAN_DATE
+from odpipe.astro.bodies import BODIES, EARTH, MOON, SUN, origin_of
+from odpipe.astro.constants import ASTRONOMICAL_UNIT, DAY, J2000_JULIAN_DATE, SPEED_OF_LIGHT
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.frames import RTN, for_state, rtn_axes, sky_axes
 from odpipe.astro.spline import Tabulated
@@ -66,14 +66,21 @@ class World:
                 values += sign * weight * self.delay(link, signal)
         if self.added:
             values += self.added(link, times)
-        if link.observable.name == "delta_dor":  # less the quasar's delay, which is -baseline . s
+        if link.observable.name == "delta_dor":  # less the quasar's delay
             place, (name, axis, angle) = link.observable.quasar, self.quasar_offset
             axes = sky_axes(erfa.s2c(place.right_ascension, place.declination))
-            near, far = (
-                self.stations[one].state(scene.timeline, times) for one in link.route.names[1:]
-            )
-            values += (far - near)[:, :3] @ (axes[0] + axes[axis] * angle * (name == link.set))
+            near, far = (self.stations[one] for one in link.route.names[1:])
+            toward = axes[0] + axes[axis] * angle * (name == link.set)
+            values -= quasar_delay(near, far, toward, scene.timeline, times)
         return values
+
+
+def quasar_delay(near, far, toward, timeline, times):
+    """As a length, to first order in v/c: the consensus model of VLBI, without gravity."""
+    first, second = near.state(timeline, times), far.state(timeline, times)
+    earth = ephemeris.body_state(EARTH, origin_of(timeline), timeline, times)[:, 3:]
+    ahead = dot((second - first)[:, :3], toward + earth / SPEED_OF_LIGHT)
+    return -ahead / (1 + dot(earth + second[:, 3:], toward) / SPEED_OF_LIGHT)
 
 
 def _counted(scene, link, times):

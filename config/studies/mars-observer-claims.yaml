@@ -39,6 +39,7 @@ expect:
     label: The same, in plane-of-sky velocity
     quantity: sky/sigma_sky_velocity
     not_reproduced: An independent implementation also finds 17%.
+    independent: {value: 1.17, tolerance: 2%}
 
   - label: Section VI, Australia is 1.2 to 2 times worse at high declination
     quantity: sky/sigma_sky_position
@@ -54,10 +55,21 @@ expect:
     divided_by: {where: {geometry: "high declination, Goldstone"}}
     above: 2
     below: 8
+    independent: {value: 2.3, tolerance: 2%}
   - <<: *declination
     label: The same, in line-of-sight velocity
     quantity: sky/sigma_los_velocity
-    not_reproduced: An independent implementation also finds 10.
+    not_reproduced: &roughly The claim holds only roughly, in an independent implementation too.
+    independent: {value: 10.2, tolerance: 2%}
+  - <<: *declination
+    label: The same, in plane-of-sky position
+    quantity: sky/sigma_sky_position
+    not_reproduced: *roughly
+    independent: {value: 8.2, tolerance: 2%}
+  - <<: *declination
+    label: The same, in plane-of-sky velocity
+    quantity: sky/sigma_sky_velocity
+    independent: {value: 5.1, tolerance: 2%}
 
   - label: Section V, the major axis lies within 15 deg of north
     quantity: sky/sky_position_angle

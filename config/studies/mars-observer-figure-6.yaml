@@ -42,6 +42,7 @@ expect:
     divided_by: {where: {sigma_e: 0.05 mm/s}}
     above: 1
     not_reproduced: The error is still falling at 0.1 mm/s, as in an independent implementation.
+    independent: {below: 1}
 
 figures:
   figure-6:

@@ -74,9 +74,9 @@ expect:
     quantity: cartesian_check/outside
     below: 0
     not_reproduced: >-
-      Each axis agrees, but the joint ratio is just outside. Range is known to 3 m and the north
-      position to 270 km, and over that distance a sphere of constant range bends 0.1 m away from the
-      plane of the sky. A covariance in straight axes cannot show that.
+      Each axis agrees, but the joint ratio is just outside. Two thirds of its excess is chance:
+      seeds 1 to 200 are a 2.9% tail, and an independent linear replay of 20,000 gives 1.003. The
+      rest is the bend of a sphere of constant range, which straight axes cannot show.
 
 figures:
   scatter:

@@ -113,8 +113,13 @@ expect:
      below: 2 mm/s, where: *unified, reduce: *all}
   - {label: "Table 1: cross-track, unified", quantity: estimates/error_manoeuvre_trim_cross_track,
      below: 10 mm/s, where: *unified, reduce: *all}
-  - {label: "Table 1: along-track, separate", quantity: separate/difference_along_track_velocity,
-     below: 0.1 mm/s, reduce: *all}
+  - label: "The paper's finding: separate arcs break the along-track requirement"
+    quantity: separate/difference_along_track_velocity
+    reduce: *all
+    above: 0.1 mm/s
+    not_reproduced: >-
+      The paper finds this requirement broken. With PyIRI, which has fewer electrons above TOPEX
+      than its Bent model, the error is smaller. That does not show that the requirement is met.
   - {label: "Table 1: radial, separate", quantity: separate/difference_radial_velocity,
      below: 2 mm/s, reduce: *all}
   - {label: "Table 1: cross-track, separate", quantity: separate/difference_cross_track_velocity,

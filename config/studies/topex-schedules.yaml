@@ -57,6 +57,16 @@ expect:
   - {label: Along-track velocity, quantity: orbit/budget_along_track_velocity,
      above: 0.027 mm/s, below: 0.057 mm/s, where: *pyiri, reduce: *typical}
 
+  - label: "The paper's finding: the along-track velocity breaks its requirement"
+    quantity: orbit/budget_along_track_velocity
+    where: *pyiri
+    reduce: *typical
+    above: 0.1 mm/s
+    not_reproduced: >-
+      The paper finds this requirement broken. With PyIRI, which has fewer electrons above TOPEX
+      than its Bent model, the error is smaller. That does not show that the requirement is met.
+    independent: {above: 0.027 mm/s, below: 0.057 mm/s}
+
   # Half and twice the paper's RMS of the four arcs.
   - {label: "Calibrated: largest position difference, 1.60 m", quantity: arc/budget_position,
      above: 0.80 m, below: 3.20 m, where: &calibrated {source: ionosphere_scale, scale: 5.5}, reduce: *largest}

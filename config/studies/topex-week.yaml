@@ -63,7 +63,12 @@ expect:
   - {label: "Table 1: equator crossing after 30 days", quantity: crossing_effect/max_crossing_position, below: 225 m}
   - {label: "Table 1: radial velocity", quantity: orbit_effect/rms_radial_velocity, below: 2 mm/s}
   - {label: "Table 1: cross-track velocity", quantity: orbit_effect/rms_cross_track_velocity, below: 10 mm/s}
-  - {label: "Table 1: along-track velocity", quantity: orbit_effect/rms_along_track_velocity, below: 0.1 mm/s}
+  - label: "The paper's finding: the along-track velocity breaks its requirement, on one schedule"
+    quantity: orbit_effect/rms_along_track_velocity
+    above: 0.1 mm/s
+    not_reproduced: >-
+      The paper finds this requirement broken. With PyIRI, which has fewer electrons above TOPEX
+      than its Bent model, the error is smaller. That does not show that the requirement is met.
 
   # Table 6, uncorrected and corrected. Its hertz are converted as in topex.yaml.
   - label: "Table 6: samples used"

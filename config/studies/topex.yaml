@@ -149,7 +149,13 @@ expect:
   - {label: "Table 1: inclination", quantity: orbit_elements_effect/rms_inclination, below: 100e-6 deg, reduce: *four}
   - {label: "Table 1: radial velocity", quantity: orbit_effect/rms_radial_velocity, below: 2 mm/s, reduce: *four}
   - {label: "Table 1: cross-track velocity", quantity: orbit_effect/rms_cross_track_velocity, below: 10 mm/s, reduce: *four}
-  - {label: "Table 1: along-track velocity", quantity: orbit_effect/rms_along_track_velocity, below: 0.1 mm/s, reduce: *four}
+  - label: "The paper's finding: the along-track velocity breaks its requirement, on one schedule"
+    quantity: orbit_effect/rms_along_track_velocity
+    reduce: *four
+    above: 0.1 mm/s
+    not_reproduced: >-
+      The paper finds this requirement broken. With PyIRI, which has fewer electrons above TOPEX
+      than its Bent model, the error is smaller. That does not show that the requirement is met.
 
   # Table 6. Its hertz are converted at 2287.5 MHz, and its drifts are read as 1e-9 Hz/s.
   # Its scatter is the standard deviation, and ours the RMS.

@@ -56,8 +56,9 @@ expect:
     quantity: sky/formal_los_position
     table: {1e-10: 42, 1e-11: 38}
     not_reproduced: >-
-      An independent implementation gives 460 and 56 km. The paper's range hardly changes with the
-      accelerations, which suggests an a priori on the state that it does not mention.
+      The paper's range hardly changes with the accelerations, which suggests an a priori on the
+      state that it does not mention.
+    independent: {table: {1e-10: 460, 1e-11: 56}, tolerance: 5%}
 
   - label: McElrath and Lewis, long arc with consider errors, position in declination
     quantity: sky/sigma_north_position
@@ -66,16 +67,19 @@ expect:
     not_reproduced: &no_budget >-
       The paper gives no sigmas for its consider errors, only that the daytime ionosphere leads.
       The 0.75 m here is an assumption, so agreement would prove nothing.
+    independent: {value: 29 km, tolerance: 5%}    # with the same 0.75 m
   - label: McElrath and Lewis, long arc with consider errors, position in right ascension
     quantity: sky/sigma_east_position
     where: *alternate
     value: 19 km
     not_reproduced: *no_budget
+    independent: {value: 19 km, tolerance: 5%}
   - label: McElrath and Lewis, long arc with consider errors, range rate
     quantity: sky/sigma_los_velocity
     where: *alternate
     value: 2.5 mm/s
     not_reproduced: *no_budget
+    independent: {value: 2.5 mm/s, tolerance: 5%}
 
   - label: The mission's requirement on the reconstructed orbit, in the plane of the sky
     quantity: sky/sigma_sky_position

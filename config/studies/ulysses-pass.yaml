@@ -121,45 +121,32 @@ expect:
     value: 83 mm/s
     tolerance: 3%
 
-  - &low_declination
-    label: 12 h, declination, from an independent implementation
+  - label: McElrath and Lewis, 12 h, declination
     quantity: angles/sigma_declination
     where: &low {geometry: 12 h at -10 deg}
     along: accelerations
     unit: nrad
-    tolerance: 5%
-    table: {none: 716, one: 6030}
-  - &low_right_ascension
-    label: 12 h, east position over the range, from an independent implementation
-    quantity: sky/sigma_east_position
-    divided_by: {quantity: angles/value_range}
-    where: *low
-    along: accelerations
-    tolerance: 5%
-    table: {none: 317e-9, one: 318e-9}
-  - &low_velocity
-    label: 12 h, radial velocity, from an independent implementation
-    quantity: sky/sigma_los_velocity
-    where: *low
-    along: accelerations
-    unit: mm/s
-    tolerance: 5%
-    table: {none: 12.2, one: 99}
-
-  - <<: *low_declination
-    label: McElrath and Lewis, 12 h, declination
     table: {none: 947, one: 6640}
     not_reproduced: &unknown >-
       The cause is not known. An independent implementation agrees with odpipe, and the paper gives
       neither the station nor the cutoff of this pass.
-  - <<: *low_right_ascension
-    label: McElrath and Lewis, 12 h, right ascension as east position over the range
+    independent: {table: {none: 716, one: 6030}, tolerance: 5%}
+  - label: McElrath and Lewis, 12 h, right ascension as east position over the range
+    quantity: sky/sigma_east_position
+    divided_by: {quantity: angles/value_range}
+    where: *low
+    along: accelerations
     table: {none: 363e-9, one: 446e-9}
     not_reproduced: *unknown
-  - <<: *low_velocity
-    label: McElrath and Lewis, 12 h, radial velocity
+    independent: {table: {none: 317e-9, one: 318e-9}, tolerance: 5%}
+  - label: McElrath and Lewis, 12 h, radial velocity
+    quantity: sky/sigma_los_velocity
+    where: *low
+    along: accelerations
+    unit: mm/s
     table: {none: 16, one: 108}
     not_reproduced: *unknown
+    independent: {table: {none: 12.2, one: 99}, tolerance: 5%}
   - label: McElrath and Lewis, 12 h, the one acceleration
     quantity: estimated/sigma_radial_acceleration
     where: {<<: *low, accelerations: one}

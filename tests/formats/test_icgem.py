@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support import sample, warnings_of, write_study
 
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
@@ -55,6 +56,61 @@ def test_terms_that_vary_are_taken_at_the_date(body, header):
     assert read(body, header).coefficients(LATER)[0, 2, 0] == pytest.approx(C20_LATER, abs=1e-15)
 
 
+@pytest.mark.parametrize(
+    ("header", "added"),
+    [
+        ("tide_system zero_tide", 0.0),
+        ("tide_system zero tide", 0.0),
+        ("tide_system tide_free", -4.1736e-9),
+        ("TIDE_SYSTEM Tide Free", -4.1736e-9),
+        ("tide_system mean_tide", 4.4228e-8 * 0.31460),  # -A0 H0 of the IERS Conventions
+        ("modelname JGM2", -4.1736e-9),
+        ("modelname JGM2\ntide_system zero_tide", 0.0),
+        ("tide_system unknown", 0.0),
+    ],
+)
+@pytest.mark.parametrize("body", [f"gfc 2 0 {C20_LATER} 0", VERSION_1])
+def test_c20_is_brought_to_the_zero_tide_system_once(header, added, body):
+    field = read(body, header)
+    for _ in range(2):
+        assert field.coefficients(LATER)[0, 2, 0] - C20_LATER == pytest.approx(added, abs=3e-12)
+
+
+@pytest.mark.parametrize("name", ["JGM-2", "EGM2008_120.gfc", "eigen-6s-truncated.gfc"])
+def test_real_fields_agree_on_c20_to_a_tenth_of_the_permanent_tide(name):
+    path = BUILT_IN.get(name) or sample(f"gravity/{name}")
+    c20 = read_icgem(path.read_bytes(), name, 2).coefficients(LATER)[0, 2, 0]
+    assert c20 == pytest.approx(-4.8416948e-4, abs=4e-10)  # zero-tide, of the IERS Conventions
+
+
+@pytest.mark.parametrize(
+    ("header", "c20", "degree", "said"),
+    [
+        ("", -4.841653e-4, 2, "looks like tide_free"),
+        ("tide_system unknown", -4.841695e-4, 2, "looks like zero_tide"),
+        ("tide_system tide_free", -4.841653e-4, 2, None),
+        ("modelname JGM3", -4.841695e-4, 2, None),
+        ("", -4.84e-4, 2, None),
+        ("", -4.841653e-4, 0, None),
+    ],
+)
+def test_an_unknown_tide_system_is_warned_of_where_it_matters(tmp_path, header, c20, degree, said):
+    (tmp_path / "own.gfc").write_text(HEAD.format(header) + f"gfc 2 0 {c20} 0")
+    changes = f"trajectory: {{forces: {{gravity: {{field: own.gfc, degree: {degree}}}}}}}"
+    for _ in range(2):  # the second time, the field comes from the reader's cache
+        warning = warnings_of(write_study(tmp_path, STUDY, changes)).get("tide_system")
+        assert said in warning if said else warning is None
+
+
+def test_one_field_in_two_tide_systems_gives_one_orbit(solve, tmp_path):
+    for system, c20 in (("zero_tide", -4.841695e-4), ("tide_free", -4.841695e-4 + 4.1736e-9)):
+        text = HEAD.format(f"tide_system {system}") + f"gfc 2 0 {c20} 0"
+        (tmp_path / f"{system}.gfc").write_text(text)
+    axis = "{set: trajectory.forces.gravity.field, values: [zero_tide.gfc, tide_free.gfc]}"
+    zero, free = solve(STUDY, f"sweep: {{field: {axis}}}")["end"]["position"].values[:, 0]
+    assert np.linalg.norm(zero - free) < 1e-7
+
+
 def test_a_date_outside_every_interval_is_refused():
     with pytest.raises(InputError, match='no "gfct" line of degree 2 and order 0 is valid at 2011'):
         read(VERSION_2, "format icgem2.0").coefficients(parse_date("2011-01-01T00:00:00")[0])
@@ -63,7 +119,7 @@ def test_a_date_outside_every_interval_is_refused():
 def test_unnormalised_coefficients_are_normalised():
     field = read("gfc 2 0 -1e-3 0\ngfc 2 2 1e-6 2e-6\n", "norm unnormalized")
     assert field.static[0, 2, 0] == pytest.approx(-1e-3 / np.sqrt(5))
-    assert field.static[1, 2, 2] == pytest.approx(2e-6 * np.sqrt(12 / 5))
+    assert field.static[1, 2, 2] == pytest.approx(2e-6 * np.sqrt(12 / 5), abs=1e-18)
 
 
 @pytest.mark.parametrize(

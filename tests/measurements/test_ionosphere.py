@@ -69,6 +69,23 @@ def test_density_on_the_grid_is_pyiris_own(hour, longitude, latitude):
     assert ours == pytest.approx(expected[-1].ravel(), rel=1e-4)
 
 
+def test_there_is_an_f1_layer_only_where_pyiri_has_one():
+    """Late in a month, where the months on either side disagree about it at some of the nodes."""
+    import PyIRI
+
+    hours, heights = np.array([3.0, 15.0]), np.arange(90.0, 500.0, 10.0)
+    grid = np.meshgrid(np.arange(-180.0, 180.0, 30.0), np.arange(-75.0, 76.0, 25.0))
+    longitude, latitude = (one.ravel() for one in grid)
+    expected = PyIRI.main_library.IRI_density_1day(
+        1992, 10, 27, hours, longitude, latitude, heights, 169, PyIRI.coeff_dir
+    )[-1]
+    points = np.broadcast_arrays(
+        48922 + hours[:, None, None] / 24, *np.radians([latitude, longitude]), heights[:, None]
+    )
+    ours = Pyiri(169.0).density()(*(one.ravel() for one in points)).reshape(expected.shape)
+    assert ours.sum(axis=1) == pytest.approx(expected.sum(axis=1), rel=1e-4)
+
+
 def test_pyiri_has_no_step_at_midnight_or_at_the_date_line():
     dates, longitudes = 52700 + np.array([-1e-9, 1e-9]), np.array([np.pi, -np.pi])
     before, after = Pyiri(169.0).density()(dates, np.full(2, 0.3), longitudes, np.full(2, 700.0))

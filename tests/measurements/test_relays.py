@@ -107,7 +107,8 @@ mapping: {clock: {frame: parameters}}""",
     assert not results["residuals/two_way"]["prefit"].values.any()
     clock = results["clock"]
     assert clock["correction_oscillator_bias"].item() == pytest.approx(0.5 * per_hertz, rel=1e-4)
-    assert clock["correction_oscillator_drift"].item() == pytest.approx(1e-6 * per_hertz, rel=1e-4)
+    drift = clock["correction_oscillator_drift"].item()
+    assert drift == pytest.approx(1e-6 * per_hertz, rel=1e-4, abs=0)
 
 
 def test_noise_in_hertz_is_that_of_the_return_frequency_and_halves_for_two_way(solve):

@@ -21,6 +21,14 @@ _PERIODIC = {"acos": math.cos, "asin": math.sin}
 _KEYS = ("gfc", "gfct", "trnd", "dot", *_PERIODIC)
 _J2000 = datetime(2000, 1, 1, 12)
 
+# The Earth's lasting bulge under the Sun and the Moon, in C20 (IERS Conventions 2010, chapter 6).
+PERMANENT_TIDE = -4.1736e-9
+_LOVE_NUMBER = 0.3  # that bulge over the pull that raises it
+# What makes C20 zero-tide, by the word that tells each system from the others. With no model of
+# the tides the bulge must be in the field, and the pull must not: the third bodies bring it.
+_TO_ZERO_TIDE = {"zero": 0.0, "free": PERMANENT_TIDE, "mean": -PERMANENT_TIDE / _LOVE_NUMBER}
+_UNSTATED = {"jgm2": "tide_free", "jgm3": "zero_tide"}  # by `modelname`, as in the built-in files
+
 
 @dataclass(frozen=True)
 class Term:
@@ -49,11 +57,18 @@ class GravityField:
     gm: float  # km^3/s^2
     radius: float  # km
     degree: int  # the highest that was read
-    static: FloatArray  # [C or S, degree, order], fully normalised
+    static: FloatArray  # [C or S, degree, order], fully normalised, in the file's tide system
     varying: tuple[Term, ...]
+    to_zero_tide: float | None  # what C20 lacks of that system, if the file's own is known
 
     def coefficients(self, epoch: Epoch | None) -> FloatArray:
-        """[C or S, degree, order] at a date."""
+        """[C or S, degree, order] at a date, and zero-tide if the file's system is known."""
+        values = self._at(epoch).copy()
+        if self.degree >= 2 and values[0, 2, 0]:
+            values[0, 2, 0] += self.to_zero_tide or 0.0
+        return values
+
+    def _at(self, epoch: Epoch | None) -> FloatArray:
         if not self.varying:
             return self.static
         if epoch is None:
@@ -94,18 +109,28 @@ def read_icgem(data: bytes, name: str, degree: int) -> GravityField:
         if term.key == "gfc":
             static[:, term.degree, term.order] = term.values
     varying = tuple(term for term in terms if term.key != "gfc")
-    return GravityField(name, gm, radius, highest, static, varying)
+    return GravityField(name, gm, radius, highest, static, varying, _to_zero_tide(header))
+
+
+def _to_zero_tide(header: dict[str, str]) -> float | None:
+    model = "".join(filter(str.isalnum, header.get("modelname", "")))
+    for system in (header.get("tide_system", ""), _UNSTATED.get(model, "")):
+        for word, shift in _TO_ZERO_TIDE.items():
+            if word in system:
+                return shift
+    return None
 
 
 def _header(lines: Iterator[tuple[int, str]], name: str) -> dict[str, str]:
     header: dict[str, str] = {}
     for _, line in lines:
-        key, value, *_ = *line.lower().split(), "", ""
+        key, value, more, *_ = *line.lower().split(), "", "", ""
         if key.startswith("end_of_head"):
             return header
         if key.startswith("begin_of_head"):  # what came before was free text
             header = {}
-        header[key.removeprefix("earth_")] = value
+        # Some files write `zero tide` or `tide free`.
+        header[key.removeprefix("earth_")] = value + more * (key == "tide_system")
     raise InputError(f'{name}: this is not an ICGEM gravity field: it has no line "end_of_head"')
 
 

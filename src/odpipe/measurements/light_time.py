@@ -1,9 +1,13 @@
 """The light-time solver: one signal, traced back from its reception over any number of legs.
 
-Light time is solved in the frame of the timeline: barycentric in deep space, with the Sun's Shapiro
-delay and the difference between TDB and station time, and geocentric near the Earth. The
-formulation follows Moyer, "Formulation for Observed and Computed Values of Deep Space Network Data
-Types for Navigation" (2000), chapter 8.
+Light time is solved in the frame of the timeline: barycentric in deep space, with the difference
+between TDB and station time, and geocentric near the Earth. The formulation follows Moyer,
+"Formulation for Observed and Computed Values of Deep Space Network Data Types for Navigation"
+(2000), chapter 8.
+
+Only the main mass's Shapiro delay is iterated. The planets' delays and the station's own term in a
+time tag move the events by microseconds at most, so they are added to first order, and only where
+a value is asked for.
 """
 
 from collections.abc import Sequence
@@ -13,7 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot, norm
-from odpipe.astro.bodies import EARTH, SUN, origin_of
+from odpipe.astro.bodies import EARTH, origin_of
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.ephemeris import body_position, body_state
 from odpipe.astro.stations import Station
@@ -21,6 +25,7 @@ from odpipe.astro.time import Timeline, tdb_minus_tt
 from odpipe.errors import Unsolvable
 from odpipe.measurements.participants import Antenna, Participant
 from odpipe.measurements.readings import Event, Reading
+from odpipe.measurements.shapiro import lesser_delays, main_mass, shapiro_delay
 
 _CONVERGED = 1e-5  # s; the last correction is applied along the velocity, which leaves 1e-12 km
 
@@ -60,7 +65,7 @@ class Signal(Reading):
     events: tuple[Event, ...]
     legs: tuple[Leg, ...]
     slowness: float  # 1/c, or zero in the instantaneous model
-    shapiro: FloatArray
+    shapiro: FloatArray  # of the main mass
 
     @property
     def distance(self) -> FloatArray:
@@ -72,9 +77,15 @@ class Signal(Reading):
         """What relativity adds to the distance, as station clocks measure it."""
         if not self.slowness:
             return self.shapiro
-        return self.shapiro + self._clock_lag(self.events[0]) - self._clock_lag(self.events[-1])
+        legs = zip(self.gains, lesser_delays(self.timeline, self.events), strict=True)
+        gravity = self.shapiro + sum(gain * delay for gain, delay in legs)
+        (sent, sent_own), (received, own) = map(self._clock_lag, (self.events[0], self.events[-1]))
+        # A tag is put on the timeline as if its clock were at the Earth's centre. The signal
+        # really came later by the station's own term, and the path had grown meanwhile.
+        grown = self.rate * self.slowness * own
+        return gravity + (sent - received) + (sent_own - own) + grown
 
-    @property
+    @cached_property
     def rate(self) -> FloatArray:
         """The derivative of the distance with respect to reception time."""
         rate = np.zeros(len(self.shapiro))
@@ -122,22 +133,13 @@ class Signal(Reading):
     def _stretch(self, leg: Leg) -> FloatArray:
         return 1 / (1 - self.slowness * dot(leg.direction, leg.start.velocity))
 
-    def _clock_lag(self, event: Event) -> FloatArray | float:
-        """TDB less the station's TT, as a length."""
+    def _clock_lag(self, event: Event) -> tuple[FloatArray | float, FloatArray | float]:
+        """TDB less the station's TT, as lengths: at the Earth's centre, and its own term."""
         if self.timeline.scale == "TT" or not isinstance(event.participant, Antenna):
-            return 0.0
+            return 0.0, 0.0
         earth = body_state(EARTH, origin_of(self.timeline), self.timeline, event.times)
         topocentric = dot(earth[:, 3:], event.position - earth[:, :3]) / SPEED_OF_LIGHT
-        return SPEED_OF_LIGHT * tdb_minus_tt(*self.timeline.tdb(event.times)) + topocentric
-
-
-def shapiro_delay(
-    gm: float, start: FloatArray, end: FloatArray, distance: FloatArray
-) -> FloatArray:
-    """As a length, between two points given from the mass. It includes the bending of the ray."""
-    radius = 2 * gm / SPEED_OF_LIGHT**2
-    around = norm(start) + norm(end) + radius
-    return radius * np.log((around + distance) / (around - distance))
+        return SPEED_OF_LIGHT * tdb_minus_tt(*self.timeline.tdb(event.times)), topocentric
 
 
 def trace(
@@ -145,9 +147,8 @@ def trace(
 ) -> Signal:
     """Solve for the signal that passes along a path and reaches its last member at given times."""
     slowness = 1 / SPEED_OF_LIGHT if light_time else 0.0
-    origin = origin_of(timeline)
-    mass = origin if origin.gm else SUN
-    center = body_position(mass, origin, timeline, received)
+    mass = main_mass(timeline)
+    center = body_position(mass, origin_of(timeline), timeline, received)
     end = Event(path[-1], received, *np.hsplit(path[-1].states(received), 2))
     legs: list[Leg] = []
     shapiro = delay = np.zeros(len(received))
@@ -159,8 +160,8 @@ def trace(
             line = end.position - position
             distance = norm(line)
             if light_time:
-                ends = position - center, end.position - center
-                delay = shapiro_delay(mass.gm, *ends, distance)
+                radii = norm(position - center) + norm(end.position - center)
+                delay = shapiro_delay(mass.gm, radii, distance)
             late = end.times - times - slowness * (distance + delay)
             step = late / (1 - slowness * dot(line, velocity) / distance)
             times = times + step

@@ -51,8 +51,9 @@ def scintillation_factor(
     """The solar wind's noise in one Doppler count, over that of 60 s of two-way X band at 90 deg.
 
     The variance goes as sin^-2.45 of the angle from the Sun, up to 90 deg, and as the count to the
-    power -0.35. These are assumed power laws, of the kind fitted to data more than 5 deg from the
-    Sun. The legs' variances add, each as the inverse fourth power of its frequency.
+    power -0.35. These are the exponents of the DSN's handbook 810-005, module 202E, as quoted by a
+    secondary source, and are not meant for angles under 5 deg. The legs' variances add, each as the
+    inverse fourth power of its frequency.
     """
     legs = np.sum(np.power(frequencies_hz, -4.0)) / (7.15e9**-4 + 8.4e9**-4)
     one_way = 4.0 if len(frequencies_hz) == 1 else 1.0  # it is not halved, as a round trip is

@@ -12,7 +12,7 @@ import xarray as xr
 from odpipe.report.blocks import Cell, Table
 from odpipe.report.cases import sweep_of
 from odpipe.report.expectations import Check, coordinate_text
-from odpipe.report.verdicts import Axes, Verdict, axis_value, expected_text, ours_text, tally
+from odpipe.report.verdicts import Axes, Verdict, axis_value, ours_text, tally, with_independent
 from odpipe.report.wording import Unit, capital, name_of, typeset
 
 _MOST_CELLS = 600  # of one entry; past that, those that are missed come first
@@ -65,7 +65,7 @@ def _grid(axes: Axes, entries: Sequence[Verdict]) -> Table:
         places, grid = _decimals(entry), dict[tuple[str, ...], dict[str, Cell]]()
         for check in entry.cells:
             *row, column = _key(axes, check)
-            expected = expected_text(check, places, with_tolerance=merged)
+            expected = with_independent(check, places, with_tolerance=merged)
             cell = Cell(ours_text(check, places), expected, check.verdict)
             grid.setdefault(tuple(row), {})[column] = cell
         what = [Unit(typeset(entry.cells[0].unit)).label(entry.label)] * merged
@@ -87,7 +87,7 @@ def _list(axes: Axes, entry: Verdict) -> Table:
         [
             *_key(axes, check),
             Cell(ours_text(check, places), verdict=check.verdict),
-            expected_text(check, places),
+            with_independent(check, places),
             *[_difference(check)] * differs,
         ]
         for check in cells

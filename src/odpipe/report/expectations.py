@@ -1,16 +1,19 @@
 """Published values and requirements, judged against the results."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 import xarray as xr
 
 from odpipe.errors import InputError
+from odpipe.report.cases import sweep_of
 from odpipe.report.selection import lookup, reduce, select
 from odpipe.specs import codec
-from odpipe.specs.selections import Divisor, Expectation
+from odpipe.specs.selections import Divisor, Expectation, Expected, Reductions
+
+_Verdict: TypeAlias = Literal["met", "missed", "not reproduced"]
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,14 @@ class Check:
     ours: float  # this and the limits are in `unit`, as the study typed them
     limits: dict[str, float]  # value and tolerance, or below and above
     unit: str
-    verdict: Literal["met", "missed", "not reproduced"]
-    reason: str
+    verdict: _Verdict
+    reason: str  # why it is not reproduced, if that is its verdict
+    independent: dict[str, float] = field(default_factory=dict)  # limits that it is held to as well
+
+    @property
+    def independently(self) -> "Check | None":
+        """The same with the independent limits in place of its own, for showing those."""
+        return replace(self, limits=self.independent, independent={}) if self.independent else None
 
     @property
     def expected(self) -> str:
@@ -42,7 +51,8 @@ class Check:
         where = ", ".join(f"{dim}={value}" for dim, value in self.where.items())
         ours = f"{self.ours:.5g} {self.unit}".strip()
         case = f"{self.quantity} [{where}]" if where else self.quantity
-        return f"{self.verdict}: {case} is {ours}, expected {self.expected}"
+        also = f", independently {other.expected}" if (other := self.independently) else ""
+        return f"{self.verdict}: {case} is {ours}, expected {self.expected}{also}"
 
 
 def judge(results: xr.DataTree) -> list[Check]:
@@ -58,20 +68,19 @@ def judge(results: xr.DataTree) -> list[Check]:
 
 def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Check]:
     whole, name = lookup(results, entry.pick), str(entry.pick)
-    divisor = entry.divided_by
+    divisor, axes = entry.divided_by, sweep_of(results)
     if not divisor and whole.attrs["units"] not in (entry.unit, "mixed"):
         raise InputError(f"{name} is in {whole.attrs['units']}; give the values a unit like it")
     for cell in entry.cells:
         where = {**entry.where, **dict(zip(entry.along, cell.at, strict=True))}
-        values = reduce(select(whole, where), entry.reduce)
+        values = _reduced(select(whole, where), entry.reduce, axes)
         shown = name + "".join(f", {how} over {dim}" for dim, how in entry.reduce)
         if divisor:
             below = select(lookup(results, divisor.pick), {**where, **divisor.where})
-            values = values / reduce(below, entry.reduce)
+            values = values / _reduced(below, entry.reduce, axes)
             shown += f" over {_divisor(divisor, entry)}"
-        limits = cell.limits
-        ours, met = _worst(np.ravel(values.values).astype(float), limits)
-        scale = entry.typed_scale
+        ours, verdict = _judged(np.ravel(values.values).astype(float), cell, entry)
+        scale, independent = entry.typed_scale, cell.independent.limits if cell.independent else {}
         yield Check(
             entry=number,
             label=entry.label,
@@ -79,11 +88,31 @@ def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Ch
             where={dim: coordinate_text(value) for dim, value in where.items()},
             along=tuple(entry.along),
             ours=ours / scale,
-            limits={key: limit / scale for key, limit in limits.items()},
+            limits={key: limit / scale for key, limit in cell.limits.items()},
             unit=entry.typed_unit,
-            verdict="not reproduced" if entry.not_reproduced else "met" if met else "missed",
-            reason=entry.not_reproduced,
+            verdict=verdict,
+            reason=entry.not_reproduced if verdict == "not reproduced" else "",
+            independent={key: limit / scale for key, limit in independent.items()},
         )
+
+
+def _reduced(values: xr.DataArray, reductions: Reductions, axes: Collection[str]) -> xr.DataArray:
+    """Times and samples that a case lacks are passed over, but not a case without an answer."""
+    dims = [dim for dim, _ in reductions if dim in values.dims]
+    unanswered = values.isnull().all([dim for dim in dims if dim not in axes])
+    return reduce(values, reductions).where(~unanswered.any([dim for dim in dims if dim in axes]))
+
+
+def _judged(values: np.ndarray, cell: Expected, entry: Expectation) -> tuple[float, _Verdict]:
+    """A reason excuses a difference from the published value, and nothing else."""
+    if cell.independent:
+        ours, agrees = _worst(values, cell.independent.limits)
+        if not agrees:
+            return ours, "missed"
+    ours, met = _worst(values, cell.limits)
+    if entry.not_reproduced and np.isfinite(ours):
+        return ours, "not reproduced"
+    return ours, "met" if met else "missed"
 
 
 def _worst(values: np.ndarray, limits: Mapping[str, float]) -> tuple[float, bool]:

@@ -49,9 +49,9 @@ def entries(results: xr.DataTree, checks: Sequence[Check]) -> Iterator[Verdict]:
             label=first.label or first.quantity,
             verdict=next(iter(counts)),
             ours=counted if first.along else with_unit(ours_text(first), unit),
-            expected="" if first.along else with_unit(expected_text(first), unit),
+            expected="" if first.along else with_independent(first, unit=unit),
             subject=first.quantity + (f" ({case_text(held)})" if held else ""),
-            reason=first.reason,
+            reason="" if "missed" in counts else first.reason,
             along=first.along,
             cells=cells,
         )
@@ -87,6 +87,16 @@ def ours_text(check: Check, decimals: int = 0) -> str:
 
 def _mistaken(ours: float, bound: float, digits: int) -> bool:
     return ours != bound and number(ours, digits) == number(bound, digits)
+
+
+def with_independent(
+    check: Check, decimals: int = 0, with_tolerance: bool = True, unit: str = ""
+) -> str:
+    """What is expected, and then the independent value if there is one."""
+    text = with_unit(expected_text(check, decimals, with_tolerance), unit)
+    if other := check.independently:
+        text += f", independently {with_unit(expected_text(other), unit)}"
+    return text
 
 
 def expected_text(check: Check, decimals: int = 0, with_tolerance: bool = True) -> str:

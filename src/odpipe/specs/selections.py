@@ -45,13 +45,13 @@ class Expected:
     tolerance: float | None = None
     below: float | None = None
     above: float | None = None
+    independent: "Expected | None" = None  # what another implementation found
 
     @property
     def limits(self) -> dict[str, float]:
         """Those that it has."""
-        return {
-            key: limit for key, limit in vars(self).items() if key != "at" and limit is not None
-        }
+        keys = ("value", "tolerance", "below", "above")
+        return {key: limit for key in keys if (limit := getattr(self, key)) is not None}
 
 
 @dataclass(frozen=True, eq=False)

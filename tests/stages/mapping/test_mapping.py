@@ -41,7 +41,7 @@ def test_the_budget_adds_in_squares_to_the_total_in_every_frame(solve):
         assert len(names) >= 5
         for name in names:
             total = np.sqrt((group[f"budget_{name}"] ** 2).sum("source"))
-            assert total.values == pytest.approx(group[f"sigma_{name}"].values, rel=1e-7)
+            assert total.values == pytest.approx(group[f"sigma_{name}"].values, rel=1e-7, abs=0)
         assert all({"units", "long_name"} <= group[name].attrs.keys() for name in group.data_vars)
 
 
@@ -65,7 +65,8 @@ def test_the_frames_describe_one_and_the_same_error(solve):
 
     jacobian = differences(elements, state_of(icrf, 1), [100] * 3 + [1e-5] * 3)
     expected = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
-    assert np.sqrt(np.diag(results["keplerian/covariance"][1]))[:5] == pytest.approx(expected, 1e-4)
+    sigmas = np.sqrt(np.diag(results["keplerian/covariance"][1]))
+    assert sigmas[:5] == pytest.approx(expected, rel=1e-4, abs=0)
 
 
 def test_with_no_tracking_the_a_priori_is_carried_along_the_orbit(solve):
@@ -76,9 +77,11 @@ def test_with_no_tracking_the_a_priori_is_carried_along_the_orbit(solve):
         return spiceypy.prop2b(BODIES["sun"].gm, state, 100 * 86400.0)
 
     transition = differences(later, state_of(icrf, 0), [100] * 3 + [1e-5] * 3)
-    assert icrf["covariance"].values[0] == pytest.approx(np.diag(SIGMAS**2), abs=1e-12)
+    # Variances of velocity are near 1e-11, which `approx` would by default take for zero.
+    correlation = icrf["covariance"].values[0] / np.outer(SIGMAS, SIGMAS)
+    assert correlation == pytest.approx(np.eye(6), abs=1e-9)
     assert icrf["covariance"].values[1] == pytest.approx(
-        transition * SIGMAS**2 @ transition.T, 1e-5
+        transition * SIGMAS**2 @ transition.T, rel=1e-5, abs=0
     )
 
 

@@ -94,12 +94,18 @@ def _day(day: int, flux: float) -> FloatArray:
         first, second = (_month(one.year, one.month, flux)[:, hours] for one in (before, after))
         return shares[0] * first + shares[1] * second
 
-    return np.concatenate([blend(day, slice(None)), blend(day + 1, slice(1))], axis=1)
+    layers = np.concatenate([blend(day, slice(None)), blend(day + 1, slice(1))], axis=1)
+    # PyIRI has an F1 layer only where both months have one. One that coincides with F2 gives the
+    # same profile as none, and can be interpolated.
+    absent = np.isnan(layers).any(axis=0)
+    for own, f2s in ((_F1_PEAK, _F2_PEAK), (_F1_HEIGHT, _F2_HEIGHT), (_F1_BOTTOM, _F2_BOTTOM)):
+        layers[own, absent] = layers[f2s, absent]
+    return layers
 
 
 @lru_cache(maxsize=6)
 def _month(year: int, month: int, flux: float) -> FloatArray:
-    """The same for the middle of a month, with each peak as its plasma frequency.
+    """The same for the middle of a month, with each peak as its plasma frequency, or NaN for none.
 
     PyIRI's `IRI_monthly_mean_par` takes these steps too, but multiplies its coefficients as Python
     objects, which is ten times slower.
@@ -130,8 +136,4 @@ def _month(year: int, month: int, flux: float) -> FloatArray:
 
     parts = f2, f1, e, f2_height, f1_height, e_height, f2_bottom, f2_top, f1_bottom, *e_thickness
     layers = np.array([iri.solar_interpolate(one[..., 0], one[..., 1], flux) for one in parts])
-    # An F1 layer that coincides with F2 gives the same profile as none, and can be interpolated.
-    absent = np.isnan(layers).any(axis=0)
-    for own, f2s in ((_F1_PEAK, _F2_PEAK), (_F1_HEIGHT, _F2_HEIGHT), (_F1_BOTTOM, _F2_BOTTOM)):
-        layers[own, absent] = layers[f2s, absent]
     return layers.reshape(-1, len(_HOURS), len(_LATITUDES), len(_LONGITUDES)).astype(np.float32)

@@ -1,13 +1,13 @@
 """Delta-DOR."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import erfa
 import numpy as np
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import FloatArray, dot
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.frames import sky_axes
 from odpipe.measurements.light_time import Signal, trace
@@ -71,16 +71,14 @@ class DeltaDor(Observable):
 
     def observe(self, scene: Scene, link: Link, times: FloatArray) -> Observation:
         near, value = scene.trace(link, times), np.zeros(len(times))
+        near_delay = near.delay
         for _ in range(2):  # Newton's method for the wavefront's arrival at the far station
             far = scene.trace(link, times + near.slowness * value, link.route.second_receiver)
-            moving = 1 / (1 - far.slowness * far.rate)
-            value += moving * ((far.distance - near.distance) + (far.delay - near.delay) - value)
-        parts: list[tuple[Signal, Combination]] = [
-            (far, lambda x: moving * x),
-            (near, lambda x: -moving * x),
-        ]
+            extra = (far.distance - near.distance) + (far.delay - near_delay)
+            value += _chase(far) * (extra - value)
+        parts = _differenced(near, far, 1.0)
         if from_quasar := self._from_quasar(scene, link, near):
-            parts += [(from_quasar[1], np.negative), (from_quasar[0], np.positive)]
+            parts += _differenced(from_quasar[0], from_quasar[1], -1.0)
         return Observation(value, parts)
 
     def signals(self, scene: Scene, link: Link, times: FloatArray) -> list[Signal]:
@@ -93,9 +91,19 @@ class DeltaDor(Observable):
             return []
         leg = near.legs[-1]
         quasar = Quasar(self.quasar.directions(-leg.direction), link.set)
-        return [
-            trace(
-                [quasar, scene.participant(name)], scene.timeline, leg.end.times, light_time=False
-            )
-            for name in (link.route.path[-1], link.route.second_receiver)
-        ]
+        receiver, tags = scene.participant(link.route.second_receiver), leg.end.times
+        ahead = dot(quasar.directions, receiver.states(tags)[:, :3] - leg.end.position)
+        arrivals = (leg.end.participant, tags), (receiver, tags - near.slowness * ahead)
+        paths = (trace([quasar, one], scene.timeline, at, light_time=False) for one, at in arrivals)
+        # A plane wave has no light time to solve, but the same moving clocks time it.
+        return [replace(path, slowness=near.slowness) for path in paths]
+
+
+def _chase(far: Signal) -> FloatArray:
+    """The factor on an extra path, as the far station moves on while the wavefront covers it."""
+    return 1 / (1 - far.slowness * far.rate)
+
+
+def _differenced(near: Signal, far: Signal, sign: float) -> list[tuple[Signal, Combination]]:
+    factor = sign * _chase(far)
+    return [(far, lambda x: factor * x), (near, lambda x: -factor * x)]

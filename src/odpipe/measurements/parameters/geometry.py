@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, dot, transposed
-from odpipe.astro.bodies import EARTH, MASSES, Body, origin_of
+from odpipe.astro.bodies import MASSES, Body, origin_of
 from odpipe.astro.constants import EARTH_RADIUS, EARTH_ROTATION_RATE
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.ephemeris import orbital_axes
@@ -70,7 +70,8 @@ def _ephemeris(reading: Reading, body: Body | None) -> Columns:
 
 def _quasar_position(reading: Reading, body: Body | None) -> Columns:
     if isinstance(quasar := reading.events[0].participant, Quasar):
-        station = reading.position_from(EARTH, reading.events[-1])
+        # Not from the Earth's centre, which moves on between the wavefront's two arrivals.
+        station = reading.events[-1].position
         partials = -apply(sky_axes(quasar.directions)[:, 1:], station)
         yield from _each([f"{quasar.name}:{axis}" for axis in _QUASAR_AXES], partials)
 

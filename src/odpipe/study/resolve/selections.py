@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
@@ -29,11 +29,14 @@ from odpipe.study.sections.analyses import (
     RecommendationSection,
 )
 from odpipe.study.sections.base import named
-from odpipe.study.sections.expect import ExpectationSection
+from odpipe.study.sections.expect import ExpectationSection, IndependentSection
 from odpipe.study.sections.figures import FigureSection
 from odpipe.study.sweep import Axis
 
 _OWN_DIMENSIONS = ("time", "source", "considered", "row", "column", "xyz", "sample", "quantity")
+# A cell as it was typed: its coordinates, its value or bounds, and its place in the file.
+_Typed: TypeAlias = tuple[list[Any], dict[str, units.Measure], KeyPath]
+_Limited: TypeAlias = ExpectationSection | IndependentSection
 
 
 @dataclass(frozen=True)
@@ -96,16 +99,17 @@ def resolve_expectation(section: ExpectationSection, number: int, catalog: Catal
             other.group, other.variable, catalog.where(divisor.where, (*where, "where"))
         )
         unit = "1" if unit and unit == other_unit else None
-    cells: list[tuple[list[Any], dict[str, units.Measure], KeyPath]]
-    if section.table is None:
-        given = {key: getattr(section, key) for key in section.given("value", "below", "above")}
-        cells = [([], given, path)]
-    else:
-        cells = list(_table(section, section.table, along, catalog, (*path, "table")))
-    if not cells:
-        raise Refusal((*path, "table"), "this table has no values; add some")
-    first = next(iter(cells[0][1].values()))
+    typed = _typed(section, section.unit, along, catalog, path)
+    first = next(iter(typed[0][1].values()))
     unit = unit or first.unit
+    cells = [_cell(one[0], _limits(one, section, unit, path)) for one in typed]
+    if other_values := section.independent:
+        where = (*path, "independent")
+        if other_values.table is not None and not along:
+            raise Refusal((*where, "table"), "the entry has no table; give a value, or bounds")
+        bare = other_values.unit or ("" if other_values.relative else section.unit)
+        typed = _typed(other_values, bare, along, catalog, where)
+        cells = _held_to(other_values, typed, cells, unit, where)
     return Expectation(
         group=quantity.group,
         variable=quantity.variable,
@@ -117,16 +121,53 @@ def resolve_expectation(section: ExpectationSection, number: int, catalog: Catal
         unit=unit,
         typed_unit=first.typed_unit,
         typed_scale=float(units.scale_of(first.typed_unit)[0]),
-        cells=tuple(
-            Expected(tuple(at), **_limits(one, section, unit, where)) for at, one, where in cells
-        ),
+        cells=tuple(cells),
         divided_by=divided_by,
     )
 
 
+def _held_to(
+    section: IndependentSection,
+    typed: Sequence[_Typed],
+    cells: Sequence[Expected],
+    unit: str,
+    path: KeyPath,
+) -> list[Expected]:
+    """The cells, each with its independent value if it has one."""
+    known, found = {(), *(cell.at for cell in cells)}, {}
+    for one in typed:
+        if tuple(one[0]) not in known:
+            raise Refusal(one[2], "the entry's own table has no value here; remove this one")
+        found[tuple(one[0])] = _limits(one, section, "1" if section.relative else unit, path)
+    held = []
+    for cell in cells:
+        limits = found.get(cell.at) or found.get(())
+        if limits and section.relative:
+            if cell.value is None or cell.value <= 0:
+                raise Refusal((*path, "relative"), "this needs positive values to multiply")
+            limits = {key: limit * cell.value for key, limit in limits.items()}
+        held.append(replace(cell, independent=_cell(cell.at, limits)) if limits else cell)
+    return held
+
+
+def _cell(at: Sequence[Any], limits: Mapping[str, float]) -> Expected:
+    return Expected(tuple(at), independent=None, **limits)
+
+
+def _typed(
+    section: _Limited, bare_unit: str, along: Sequence[str], catalog: Catalog, path: KeyPath
+) -> list[_Typed]:
+    if section.table is None:
+        given = {key: getattr(section, key) for key in section.given("value", "below", "above")}
+        return [([], given, path)]
+    if cells := list(_table(section.table, bare_unit, along, catalog, (*path, "table"))):
+        return cells
+    raise Refusal((*path, "table"), "this table has no values; add some")
+
+
 def _table(
-    section: ExpectationSection, table: Any, along: Sequence[str], catalog: Catalog, path: KeyPath
-) -> Iterator[tuple[list[Any], dict[str, units.Measure], KeyPath]]:
+    table: Any, bare_unit: str, along: Sequence[str], catalog: Catalog, path: KeyPath
+) -> Iterator[_Typed]:
     if table is None:
         return
     if not along:
@@ -136,7 +177,7 @@ def _table(
             measure = units.parse(text.lstrip("<>"))
             yield (
                 [],
-                {key: units.parse(f"{measure} {'' if measure.typed_unit else section.unit}")},
+                {key: units.parse(f"{measure} {'' if measure.typed_unit else bare_unit}")},
                 path,
             )
         except InputError as error:
@@ -152,29 +193,30 @@ def _table(
             path, f"give a table by {along[0]}, or a list with a cell for each of its values"
         )
     for key, coordinate in rows:
-        for at, given, where in _table(section, table[key], along[1:], catalog, (*path, key)):
+        for at, given, where in _table(table[key], bare_unit, along[1:], catalog, (*path, key)):
             yield [coordinate, *at], given, where
 
 
-def _limits(
-    given: Mapping[str, units.Measure], section: ExpectationSection, unit: str, path: KeyPath
-) -> dict[str, float]:
+def _limits(cell: _Typed, section: _Limited, unit: str, path: KeyPath) -> dict[str, float]:
+    _, given, place = cell
     limits, unit = {}, units.scale_of(unit)[1]
     for key, measure in given.items():
         try:
             limits[key] = measure.to(unit)
         except InputError as error:
-            raise Refusal(path if section.table else (*path, key), str(error)) from None
+            raise Refusal(place if section.table else (*place, key), str(error)) from None
     if "value" in limits and (tolerance := section.tolerance):
         relative = tolerance.typed_unit in ("%", "percent")
         if tolerance.value < 0 or not (relative or tolerance.unit == unit):
             raise Refusal(
-                (*path[:2], "tolerance"),
+                (*path, "tolerance"),
                 "give a percentage, or a positive amount with a unit like the value's",
             )
         limits["tolerance"] = tolerance.value * (abs(limits["value"]) if relative else 1.0)
-    elif "value" in limits and not section.not_reproduced:
-        raise Refusal((*path[:2], "tolerance"), 'values need a tolerance, such as "2%"')
+    elif "value" in limits and (
+        isinstance(section, IndependentSection) or not section.not_reproduced
+    ):
+        raise Refusal((*path, "tolerance"), 'values need a tolerance, such as "2%"')
     return limits
 
 

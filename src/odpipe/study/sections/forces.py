@@ -17,6 +17,7 @@ from odpipe.astro.bodies import (
     neighbours_of,
 )
 from odpipe.astro.time import Epoch
+from odpipe.cautions import warn
 from odpipe.dynamics.forces import FORCES
 from odpipe.dynamics.forces.acceleration import Acceleration
 from odpipe.dynamics.forces.base import Force
@@ -26,7 +27,7 @@ from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
 from odpipe.dynamics.forces.radiation_pressure import RadiationPressure
 from odpipe.dynamics.forces.relativity import Relativity
 from odpipe.errors import InputError
-from odpipe.formats.icgem import BUILT_IN, read_icgem
+from odpipe.formats.icgem import BUILT_IN, PERMANENT_TIDE, read_icgem
 from odpipe.study.document import Refusal, Text
 from odpipe.study.inputs import InputFile, Inputs
 from odpipe.study.sections.base import Fraction, NamedBody, OneOrMore, Section, measured
@@ -35,6 +36,7 @@ Area: TypeAlias = Annotated[float, measured("km^2", positive=True)]
 Mass: TypeAlias = Annotated[float, measured("kg", positive=True)]
 
 _SOLAR_PRESSURE_AT_1_AU = 4.56e-3  # kg / (km s^2), which is 4.56e-6 N/m^2
+_ZERO_TIDE_C20 = -4.841695e-4  # the Earth's, as in JGM-3
 
 
 _read_field = lru_cache(maxsize=8)(read_icgem)  # a sweep asks for the same field many times
@@ -54,8 +56,25 @@ def _field_file(name: Any, info: ValidationInfo) -> InputFile:
         raise InputError(f"{error}; {remedy}") from None
 
 
+def _warn_of_tide_system(name: str, c20: float) -> None:
+    """It cannot matter to a field whose C20 is many tides from the Earth's, such as a round one."""
+    tides = (_ZERO_TIDE_C20 - c20) / PERMANENT_TIDE
+    if abs(tides) < 10:
+        likely = {0: "zero_tide", 1: "tide_free"}.get(round(tides))
+        warn(
+            "tide_system",
+            f"{name} does not give its tide system, so its C20 is taken as zero-tide. If it is "
+            "not, a low orbit drifts by tens of metres a day. Add a line to its header: "
+            '"tide_system" with zero_tide, tide_free or mean_tide'
+            + (f"; its C20 looks like {likely}" if likely else ""),
+        )
+
+
 class GravitySection(Section):
-    """The Earth's field in spherical harmonics. Its own GM replaces that of the ephemeris."""
+    """The Earth's field in spherical harmonics, which is brought to the zero-tide system.
+
+    Its own GM replaces that of the ephemeris.
+    """
 
     field: Annotated[InputFile, PlainValidator(_field_file, json_schema_input_type=str)]
     """`JGM-2`, `JGM-3` or an ICGEM file. Terms that vary with time are taken at the epoch."""
@@ -81,6 +100,8 @@ class GravitySection(Section):
                 ("gravity", "field"),
                 f"the GM or the radius in {field.name} is not the {body.title}'s, in m^3/s^2 and m",
             )
+        if field.to_zero_tide is None and field.degree >= 2:
+            _warn_of_tide_system(field.name, float(coefficients[0, 2, 0]))
         return Harmonics(mass * field.gm, field.radius, *(coefficients / mass))
 
 
