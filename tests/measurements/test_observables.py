@@ -116,8 +116,7 @@ def test_earth_ephemeris_partials_match_a_moved_earth(scene, link, axis, monkeyp
                 [offset(times), rate]
             )
 
-        for module in (participants, light_time):
-            monkeypatch.setattr(module, "body_state", moved)
+        monkeypatch.setattr(participants, "body_state", moved)
         return compute(scene, link, TIMES)[0]
 
     partial = compute(scene, link, TIMES, ["ephemeris:earth"])[1][f"ephemeris:earth:{RTN[axis]}"]

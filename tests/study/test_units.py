@@ -28,7 +28,7 @@ from odpipe.study import units
 def test_every_spelling_gives_the_very_same_float(spellings, unit, value):
     values = {units.parse(text).to(unit) for text in spellings}
     assert len(values) == 1
-    assert values.pop() == pytest.approx(value, rel=1e-15)
+    assert values.pop() == pytest.approx(value, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(

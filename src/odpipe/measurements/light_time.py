@@ -17,9 +17,9 @@ from functools import cached_property
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot, norm
-from odpipe.astro.bodies import EARTH, origin_of
+from odpipe.astro.bodies import origin_of
 from odpipe.astro.constants import SPEED_OF_LIGHT
-from odpipe.astro.ephemeris import body_position, body_state
+from odpipe.astro.ephemeris import body_position
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Timeline, tdb_minus_tt
 from odpipe.errors import Unsolvable
@@ -118,8 +118,7 @@ class Signal(Reading):
         side = (event is self.events[0]) - (event is self.events[-1])
         if not (side and self.slowness) or self.timeline.scale == "TT":
             return self.gradient(event)
-        earth = body_state(EARTH, origin_of(self.timeline), self.timeline, event.times)
-        return self.gradient(event) + side * self.slowness * earth[:, 3:]
+        return self.gradient(event) + side * self.slowness * event.earth[:, 3:]
 
     @cached_property
     def contacts(self) -> list[Contact]:
@@ -137,7 +136,7 @@ class Signal(Reading):
         """TDB less the station's TT, as lengths: at the Earth's centre, and its own term."""
         if self.timeline.scale == "TT" or not isinstance(event.participant, Antenna):
             return 0.0, 0.0
-        earth = body_state(EARTH, origin_of(self.timeline), self.timeline, event.times)
+        earth = event.earth
         topocentric = dot(earth[:, 3:], event.position - earth[:, :3]) / SPEED_OF_LIGHT
         return SPEED_OF_LIGHT * tdb_minus_tt(*self.timeline.tdb(event.times)), topocentric
 

@@ -37,11 +37,14 @@ class Antenna(Participant):
     def carrier(self) -> Body:
         return EARTH
 
+    def earth(self, times: FloatArray) -> FloatArray:
+        return body_state(EARTH, origin_of(self.timeline), self.timeline, times)
+
     def states(self, times: FloatArray) -> FloatArray:
-        local, origin = self.station.state(self.timeline, times), origin_of(self.timeline)
-        if origin == self.carrier:
+        local = self.station.state(self.timeline, times)
+        if origin_of(self.timeline) == self.carrier:
             return local
-        earth = body_state(self.carrier, origin, self.timeline, times)
+        earth = self.earth(times)
         beta = earth[:, None, 3:] / SPEED_OF_LIGHT
         vectors = local.reshape(-1, 2, 3)
         contracted = _BARYCENTRIC_SCALE * vectors - dot(beta, vectors)[..., None] / 2 * beta

@@ -27,6 +27,12 @@ class Event:
         assert isinstance(self.participant, Antenna)
         return self.participant.station.local_axes(self.participant.timeline, self.times)
 
+    @cached_property
+    def earth(self) -> FloatArray:
+        """The state [time, 6] of the Earth under a station."""
+        assert isinstance(self.participant, Antenna)
+        return self.participant.earth(self.times)
+
 
 class Reading(ABC):
     """The length of a path, a direction or a position.

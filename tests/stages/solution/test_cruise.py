@@ -90,4 +90,4 @@ def test_a_data_span_equals_a_shorter_schedule(solve):
     cut = solve(CRUISE, "solution: {data_span: 4 d}")["sky"]
     short = solve(CRUISE, "tracking: {doppler: {duration: 4 d}}")["sky"]
     assert cut["samples"] == short["samples"]
-    assert cut["covariance"].values == pytest.approx(short["covariance"].values, rel=1e-5)
+    assert cut["covariance"].values == pytest.approx(short["covariance"].values, rel=1e-5, abs=0)

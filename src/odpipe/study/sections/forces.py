@@ -64,7 +64,7 @@ def _warn_of_tide_system(name: str, c20: float) -> None:
         warn(
             "tide_system",
             f"{name} does not give its tide system, so its C20 is taken as zero-tide. If it is "
-            "not, a low orbit drifts by tens of metres a day. Add a line to its header: "
+            "not, a low orbit drifts by some 10 m a day. Add a line to its header: "
             '"tide_system" with zero_tide, tide_free or mean_tide'
             + (f"; its C20 looks like {likely}" if likely else ""),
         )
