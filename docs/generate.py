@@ -180,6 +180,8 @@ def _limits(cells: Sequence[Check | None]) -> str:
 
 
 def _limit(cell: Check) -> str:
+    if {"above", "below"} <= cell.limits.keys():
+        return "{above:.4g} to {below:.4g}".format(**cell.limits)
     signs = {"value": "", "below": "≤", "above": "≥"}
     return " ".join(f"{signs[key]}{cell.limits[key]:.5g}" for key in signs if key in cell.limits)
 

@@ -63,7 +63,10 @@ def test_terms_that_vary_are_taken_at_the_date(body, header):
         ("tide_system zero tide", 0.0),
         ("tide_system tide_free", -4.1736e-9),
         ("TIDE_SYSTEM Tide Free", -4.1736e-9),
-        ("tide_system mean_tide", 4.4228e-8 * 0.31460),  # -A0 H0 of the IERS Conventions
+        (
+            "tide_system mean_tide",
+            4.4228e-8 * 0.31460,
+        ),  # the permanent pull, as its amplitude gives it
         ("modelname JGM2", -4.1736e-9),
         ("modelname JGM2\ntide_system zero_tide", 0.0),
         ("tide_system unknown", 0.0),
@@ -80,7 +83,7 @@ def test_c20_is_brought_to_the_zero_tide_system_once(header, added, body):
 def test_real_fields_agree_on_c20_to_a_tenth_of_the_permanent_tide(name):
     path = BUILT_IN.get(name) or sample(f"gravity/{name}")
     c20 = read_icgem(path.read_bytes(), name, 2).coefficients(LATER)[0, 2, 0]
-    assert c20 == pytest.approx(-4.8416948e-4, abs=4e-10)  # zero-tide, of the IERS Conventions
+    assert c20 == pytest.approx(-4.8416955e-4, abs=4e-10)  # JGM-3's, which is zero-tide
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ _PERIODIC = {"acos": math.cos, "asin": math.sin}
 _KEYS = ("gfc", "gfct", "trnd", "dot", *_PERIODIC)
 _J2000 = datetime(2000, 1, 1, 12)
 
-# The Earth's lasting bulge under the Sun and the Moon, in C20 (IERS Conventions 2010, chapter 6).
+# The Earth's lasting bulge under the Sun and the Moon, in C20.
 PERMANENT_TIDE = -4.1736e-9
 _LOVE_NUMBER = 0.3  # that bulge over the pull that raises it
 # What makes C20 zero-tide, by the word that tells each system from the others. With no model of

@@ -1,8 +1,4 @@
-"""The delay of a signal by the gravity of the bodies that it passes, as a length.
-
-It follows Moyer, "Formulation for Observed and Computed Values of Deep Space Network Data Types for
-Navigation" (2000), chapter 8.
-"""
+"""The delay of a signal by the gravity of the bodies that it passes, as a length."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache

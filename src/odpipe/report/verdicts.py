@@ -95,12 +95,15 @@ def with_independent(
     """What is expected, and then the independent value if there is one."""
     text = with_unit(expected_text(check, decimals, with_tolerance), unit)
     if other := check.independently:
-        text += f", independently {with_unit(expected_text(other), unit)}"
+        text += f", independently {with_unit(expected_text(other, bound_digits=4), unit)}"
     return text
 
 
-def expected_text(check: Check, decimals: int = 0, with_tolerance: bool = True) -> str:
-    limits = {key: f"{limit:,.7g}".replace("-", "−") for key, limit in check.limits.items()}
+def expected_text(
+    check: Check, decimals: int = 0, with_tolerance: bool = True, bound_digits: int = 7
+) -> str:
+    rounded = {key: float(f"{limit:.{bound_digits}g}") for key, limit in check.limits.items()}
+    limits = {key: f"{limit:,.7g}".replace("-", "−") for key, limit in rounded.items()}
     if "value" in limits:
         spread = with_tolerance and check.limits.get("tolerance")
         value = number(check.limits["value"], _digits(check, decimals))
