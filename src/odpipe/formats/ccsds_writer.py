@@ -9,9 +9,14 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.names import ascii_name
 from odpipe.formats.ccsds import COVARIANCE_KEYS, STATE_KEYS
 
 _LOWER = np.tril_indices(6)
+_SCHEMA = (
+    'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:noNamespaceSchemaLocation='
+    '"https://sanaregistry.org/r/ndmxml_unqualified/ndmxml-2.0.0-master-2.0.xsd"'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +31,7 @@ class Segment:
 
 def plain_name(text: str) -> str:
     """A user's name in the characters that any reader takes."""
-    return re.sub(r"[^A-Za-z0-9 ._+-]", "_", text).strip()
+    return re.sub(r"[^A-Za-z0-9 ._+-]", "_", ascii_name(text)).strip()
 
 
 def message(kind: str, segments: Iterable[Segment], as_xml: bool) -> str:
@@ -71,7 +76,7 @@ def _xml(kind: str, header: dict[str, str], segments: Iterable[Segment]) -> Iter
         return element(tag, [("EPOCH", date), *zip(keys, _numbers(values), strict=True)])
 
     yield '<?xml version="1.0" encoding="UTF-8"?>'
-    yield f'<{kind.lower()} id="CCSDS_{kind}_VERS" version="2.0">'
+    yield f'<{kind.lower()} {_SCHEMA} id="CCSDS_{kind}_VERS" version="2.0">'
     yield from (element("header", header.items()), "<body>")
     for segment in segments:
         yield from ("<segment>", element("metadata", segment.metadata.items()), "<data>")

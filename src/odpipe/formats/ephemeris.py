@@ -1,13 +1,13 @@
 """What a trajectory file holds, whatever its format: stretches of path, in ICRF axes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, norm
-from odpipe.astro.bodies import Body, body_named
+from odpipe.astro.bodies import SUN, Body, body_named
 from odpipe.astro.frames import state_to_icrf
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.manoeuvres import Manoeuvre
@@ -28,9 +28,31 @@ class Stretch:
     start: Epoch
     stop: Epoch
     states: Callable[[Timeline, FloatArray], FloatArray]
-    table: "StateTable | None" = (
-        None  # the file's own states, some of which may lie beyond its ends
-    )
+    table: "StateTable | None" = None  # the file's own states, some of which may lie past its ends
+    dates: "Callable[[], Rows] | None" = None  # of states that another program interpolates
+    refusal: str = ""  # why it gives no state, to be said only if one is needed
+
+    @classmethod
+    def refused(cls, start: Epoch, stop: Epoch, reason: str) -> "Stretch":
+        def states(timeline: Timeline, times: FloatArray) -> FloatArray:
+            raise InputError(reason)
+
+        return cls(SUN, start, stop, states, refusal=reason)
+
+    @property
+    def rows(self) -> "Rows | None":
+        """The dates between which it is interpolated, if it is."""
+        rows = self.dates() if self.dates else self.table
+        return rows if rows and len(rows.elapsed) > 1 else None
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a file holds that is not used as it stands, though a reader might take it to be."""
+
+    has_covariances: bool = False
+    surfaces: dict[str, str] = field(default_factory=dict)  # each force's keys, as in a study
+    burn_lengths: dict[str, float] = field(default_factory=dict)  # s, by manoeuvre
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,20 +60,31 @@ class Ephemeris:
     stretches: Sequence[Stretch]  # where two overlap, the later in the list holds
     covariance: FloatArray | None = None  # of a lone state
     manoeuvres: tuple[Manoeuvre, ...] = ()
+    extras: Extras = field(default_factory=Extras)
+
+    def __post_init__(self) -> None:
+        if self.stretches and all(stretch.refusal for stretch in self.stretches):
+            raise InputError(self.stretches[0].refusal)
 
 
 @dataclass(frozen=True, eq=False)
-class StateTable:
-    """States at rising TDB seconds from an epoch, and the way to interpolate them."""
+class Rows:
+    """Rising TDB seconds from an epoch."""
 
     epoch: Epoch
     elapsed: FloatArray
-    values: FloatArray
-    points: int = 4
-    hermite: bool = True  # or else Lagrange's, of position and velocity each by itself
 
     def times_on(self, timeline: Timeline) -> FloatArray:
         return timeline.from_tdb((self.epoch - timeline.epoch) + self.elapsed)
+
+
+@dataclass(frozen=True, eq=False)
+class StateTable(Rows):
+    """A state at each row, and the way to interpolate them."""
+
+    values: FloatArray
+    points: int = 4
+    hermite: bool = True  # or else Lagrange's, of position and velocity each by itself
 
     def states(self, timeline: Timeline, times: FloatArray) -> FloatArray:
         whole, seconds = timeline.tdb(times)

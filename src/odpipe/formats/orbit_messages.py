@@ -1,6 +1,7 @@
 """Reading the CCSDS orbit data messages (502.0-B, versions 1 to 3): the OEM and the OPM."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from odpipe.formats.ccsds import COVARIANCE_KEYS, STATE_KEYS, Block, Entry, fram
 from odpipe.formats.dates import parse_date, parse_dates, time_scale
 from odpipe.formats.ephemeris import (
     Ephemeris,
+    Extras,
     StateTable,
     Stretch,
     center_named,
@@ -44,13 +46,18 @@ _MANOEUVRE_KEYS = ("MAN_EPOCH_IGNITION", "MAN_DURATION", "MAN_DELTA_MASS", "MAN_
 
 
 def read_oem(text: str, name: str, wanted: str = "") -> Ephemeris:
-    """The states of every segment. Accelerations and covariances are passed over."""
+    """The states of every segment of one object. Accelerations and covariances are passed over."""
     objects: dict[str, list[Stretch]] = {}
+    with_covariances = set()
     unfinished = text.count("\n") + 1  # the number of a last line that has no end
     for metadata, data in ccsds.segments(text, name, _OEM_KEYS):
-        own = objects.setdefault(metadata.read("OBJECT_NAME", str.upper, ""), [])
-        own += _segment(metadata, list(_state_lines(data, name)), unfinished)
-    return Ephemeris(objects[choose_object(list(objects), wanted, name)])
+        own = objects.setdefault(craft := metadata.read("OBJECT_NAME", str.upper, ""), [])
+        if wanted.casefold() in ("", craft.casefold()):
+            own += _segment(metadata, list(_state_lines(data, name)), unfinished)
+        if any(entry.key == "COVARIANCE_START" for entry in data):
+            with_covariances.add(craft)
+    craft = choose_object(list(objects), wanted, name)
+    return Ephemeris(objects[craft], extras=Extras(craft in with_covariances))
 
 
 def _state_lines(data: list[Entry], name: str) -> Iterator[Entry]:
@@ -66,11 +73,11 @@ def _state_lines(data: list[Entry], name: str) -> Iterator[Entry]:
             yield entry
 
 
-def _segment(metadata: Block, lines: list[Entry], unfinished: int) -> Iterator[Stretch]:
+def _segment(metadata: Block, lines: list[Entry], unfinished: int) -> Iterable[Stretch]:
     def where(row: int) -> str:
         return f"{metadata.name}:{lines[row].line}"
 
-    center, frame, scale = _axes(metadata)
+    scale = metadata.read("TIME_SYSTEM", time_scale)
     if not lines:
         raise InputError(f"{metadata.name}:{metadata.line}: this segment has no states")
     dates, states = [], np.empty((len(lines), 6))
@@ -89,10 +96,14 @@ def _segment(metadata: Block, lines: list[Entry], unfinished: int) -> Iterator[S
     stop = _date(metadata, "STOP_TIME", scale)
     if lines[-1].line == unfinished and stop and stop - epoch > elapsed[-1] + 1:
         raise InputError(f"{where(-1)}: the file is cut short here, before its STOP_TIME")
+    first, last = (_date(metadata, f"USEABLE_{end}_TIME", scale) for end in ("START", "STOP"))
+    try:
+        center, frame = _axes(metadata)
+    except InputError as error:
+        return [Stretch.refused(first or epoch, last or epoch + float(elapsed[-1]), str(error))]
     states = in_icrf(states, frame, epoch, elapsed, _date(metadata, "REF_FRAME_EPOCH", scale))
-    usable = (_date(metadata, f"USEABLE_{end}_TIME", scale) for end in ("START", "STOP"))
     table = StateTable(epoch, elapsed, states, *_interpolation(metadata))
-    return stretches_of(table, center, where, (next(usable), next(usable)))
+    return stretches_of(table, center, where, (first, last))
 
 
 def _interpolation(metadata: Block) -> tuple[int, bool]:
@@ -108,14 +119,14 @@ def _interpolation(metadata: Block) -> tuple[int, bool]:
     )
 
 
-def _axes(metadata: Block) -> tuple[Body, str, str]:
-    """The centre, the frame and the time scale."""
+def _axes(metadata: Block) -> tuple[Body, str]:
+    """The centre and the frame."""
     center = metadata.read("CENTER_NAME", center_named)
     frame = metadata.read("REF_FRAME", frame_named)
     if center != EARTH and frame in ("itrf", "true_of_date", "mean_of_date", "teme"):
         typed = metadata.read("REF_FRAME", shown)
         raise metadata.refusal("REF_FRAME", f"{typed} is supported only about the Earth; use ICRF")
-    return center, frame, metadata.read("TIME_SYSTEM", time_scale)
+    return center, frame
 
 
 def _date(block: Block, key: str, scale: str) -> Epoch | None:
@@ -136,7 +147,7 @@ def read_opm(text: str, name: str) -> Ephemeris:
             or not (entry.key or block.entries)  # a title
         ):
             block.add(entry)
-    center, frame, scale = _axes(block)
+    (center, frame), scale = _axes(block), block.read("TIME_SYSTEM", time_scale)
     epoch = block.read("EPOCH", lambda text: parse_date(text, scale)[0])
     frozen, now = _date(block, "REF_FRAME_EPOCH", scale), np.zeros(1)
     state = in_icrf(np.array([ccsds.state_in(block)]), frame, epoch, now, frozen)
@@ -149,15 +160,37 @@ def read_opm(text: str, name: str) -> Ephemeris:
     if any(key in block for key in COVARIANCE_KEYS):
         own = block.read("COV_REF_FRAME", lambda text: frame_named(text, "rtn", "tnw"), frame)
         covariance = _covariance(block, own, axes_date(own, epoch), state[0])
-    manoeuvres = []
+    manoeuvres, lengths = [], {}
     for count, burn in enumerate(burns, start=1):
-        impulse = _impulse(f"burn_{count}", burn, scale, epoch)
+        impulse, length = _impulse(f"burn_{count}", burn, scale, epoch)
+        lengths[impulse.name] = length
         if (own := impulse.frame) != "rtn":
             timeline = Timeline(axes_date(own, impulse.date), "TDB")
             turned = rotation_to_icrf(own, timeline, now)[0] @ impulse.delta_v
             impulse = replace(impulse, frame="icrf", delta_v=tuple(turned.tolist()))
         manoeuvres.append(impulse)
-    return Ephemeris(stretches, covariance, tuple(manoeuvres))
+    extras = Extras(surfaces=_surfaces(block), burn_lengths=lengths)
+    return Ephemeris(stretches, covariance, tuple(manoeuvres), extras)
+
+
+def _surfaces(block: Block) -> dict[str, str]:
+    """The forces that the spacecraft's parameters describe. A zero means that there is none."""
+
+    def amount(key: str) -> float | None:
+        with suppress(InputError):  # it is only to be quoted, so it refuses nothing
+            return block.read(key, lambda text: number(text.partition("[")[0].strip()))
+        return None
+
+    found, mass = {}, amount("MASS")
+    for force, prefix, coefficient in (
+        ("radiation_pressure", "SOLAR_RAD", "reflectivity"),
+        ("drag", "DRAG", "coefficient"),
+    ):
+        area, factor = amount(f"{prefix}_AREA"), amount(f"{prefix}_COEFF")
+        if area and factor != 0:
+            keys = [f"area: {area:g} m^2", f"mass: {f'{mass:g}' if mass else '...'} kg"]
+            found[force] = ", ".join([*keys, f"{coefficient}: {factor:g}"] if factor else keys)
+    return found
 
 
 def _covariance(block: Block, frame: str, date: Epoch, state: FloatArray) -> FloatArray:
@@ -178,8 +211,8 @@ def _covariance(block: Block, frame: str, date: Epoch, state: FloatArray) -> Flo
     return turn @ (lower + np.tril(lower, -1).T) @ turn.T
 
 
-def _impulse(name: str, burn: Block, scale: str, epoch: Epoch) -> Manoeuvre:
-    """A burn that takes time acts at its middle."""
+def _impulse(name: str, burn: Block, scale: str, epoch: Epoch) -> tuple[Manoeuvre, float]:
+    """With the burn's duration, at whose middle it acts."""
     ignition = burn.read("MAN_EPOCH_IGNITION", lambda text: parse_date(text, scale)[0])
     duration = burn.read("MAN_DURATION", lambda text: quantity(text, "s"))
     if not 0 <= duration <= 86400:
@@ -190,4 +223,4 @@ def _impulse(name: str, burn: Block, scale: str, epoch: Epoch) -> Manoeuvre:
     if max(map(abs, delta_v)) > 3e4:
         raise burn.refusal("MAN_DV_1", "this change of velocity is impossible")
     frame = burn.read("MAN_REF_FRAME", lambda text: frame_named(text, "rtn"))
-    return Manoeuvre(name, ignition + duration / 2, tuple(delta_v), frame)
+    return Manoeuvre(name, ignition + duration / 2, tuple(delta_v), frame), duration

@@ -1,4 +1,7 @@
-"""SPICE SPK files, of any segment type that the toolkit reads, in its built-in inertial frames."""
+"""SPICE SPK files, of any segment type that the toolkit reads, in its built-in inertial frames.
+
+A segment in another frame, or about another centre, is refused only when a state is asked of it.
+"""
 
 import pickle
 import subprocess
@@ -7,7 +10,8 @@ import tempfile
 import weakref
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +22,7 @@ from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH
 from odpipe.astro.frames import for_state
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import Ephemeris, Stretch, center_named, choose_object
+from odpipe.formats.ephemeris import Ephemeris, Rows, Stretch, center_named, choose_object
 
 _LONGEST_CHAIN = 4  # of centres that DE440 lacks, each given about the next in the same file
 _CHUNK = 20_000
@@ -60,21 +64,29 @@ def _stretches(
         first, last = max(first, FIRST_EPOCH.whole), min(last, LAST_EPOCH.whole)
         if segment["target"] != target or not first <= last:
             continue
-        if segment["to_icrf"] is None:
-            raise InputError(
-                f"{toolkit.name}: the frame {segment['frame_name']} is not supported; use an "
-                "inertial one, such as J2000"
-            )
         start, stop, own = Epoch(0) + first, Epoch(0) + last, partial(toolkit.states, segment)
+        dates = cache(partial(toolkit.dates, segment, start, stop)) if segment["is_table"] else None
+        place = f"{toolkit.name}, from {start} to {stop}"
+        if segment["to_icrf"] is None:
+            remedy = "use an inertial one, such as J2000"
+            reason = f"{place}: the frame {segment['frame_name']} is not supported; {remedy}"
+            yield Stretch.refused(start, stop, reason)
+            continue
         try:
-            yield Stretch(center_named(segment["center_name"]), start, stop, own)
+            yield Stretch(center_named(segment["center_name"]), start, stop, own, dates=dates)
         except InputError as error:
-            if not links or all(one["target"] != segment["center"] for one in segments):
-                raise InputError(f"{toolkit.name}: {error}") from None
-            for carrier in _stretches(toolkit, segments, segment["center"], links - 1):
-                both = max(start, carrier.start), min(stop, carrier.stop)
-                if both[0] < both[1]:
-                    yield Stretch(carrier.center, *both, partial(_sum, own, carrier.states))
+            carriers = _stretches(toolkit, segments, segment["center"], links - 1) if links else ()
+            tied = [one for one in carriers if max(start, one.start) < min(stop, one.stop)]
+            if not tied:
+                yield Stretch.refused(start, stop, f"{place}: {error}")
+            for carrier in tied:
+                yield replace(
+                    carrier,
+                    start=max(start, carrier.start),
+                    stop=min(stop, carrier.stop),
+                    states=partial(_sum, own, carrier.states),
+                    dates=None,  # its rows are about a body whose pull is not known
+                )
 
 
 def _sum(first: Any, second: Any, timeline: Timeline, times: FloatArray) -> FloatArray:
@@ -108,6 +120,13 @@ class _Toolkit:
         if isinstance(answer, str):
             raise InputError(f"{self.name}: this SPK file is damaged or cut short: {answer}")
         return answer
+
+    def dates(self, segment: dict[str, Any], start: Epoch, stop: Epoch) -> Rows:
+        """Those of a segment of discrete states, with its own ends."""
+        elapsed = (self.ask((segment["summary"], None)) - start.whole) - start.fraction
+        inside = np.unique(elapsed[(elapsed > 1e-3) & (elapsed < stop - start - 1e-3)])
+        inside = inside[np.diff(inside, prepend=0) > 1e-3]
+        return Rows(start, np.unique([0.0, *inside, stop - start]))
 
     def states(self, segment: dict[str, Any], timeline: Timeline, times: FloatArray) -> FloatArray:
         whole, seconds = timeline.tdb(times)

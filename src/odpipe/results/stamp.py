@@ -1,8 +1,10 @@
 """The stamp in a folder of results, which says what was published there and from which tasks."""
 
+import hashlib
 import json
 import sys
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from odpipe.formats.atomic import write_text
@@ -18,6 +20,7 @@ class Stamp:
     sizes: dict[str, int]  # of each file, by its path in the folder
     summary: list[str]  # the closing lines of a run
     warnings: list[str]
+    exports: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each, by its name
 
     @classmethod
     def read(cls, folder: Path) -> "Stamp | None":
@@ -40,8 +43,33 @@ class Stamp:
         files = {folder / name: size for name, size in self.sizes.items()}
         return all(file.is_file() and file.stat().st_size == size for file, size in files.items())
 
+    def with_exports(self, files: Iterable[Path]) -> "Stamp":
+        """They are no part of the results, so `is_whole` does not ask for them."""
+        return replace(self, exports=self.exports | {file.name: _digest(file) for file in files})
+
+    def after(self, previous: "Stamp | None") -> "Stamp":
+        """The same results, published again, leave their exports as good as they were."""
+        if previous and previous.task == self.task:
+            return replace(self, exports=previous.exports)
+        return self
+
+    def remove_stale_exports(self, folder: Path) -> None:
+        """Those of the results that this stamp is about to replace. An edited one is the user's."""
+        for name, digest in previous.exports.items() if (previous := Stamp.read(folder)) else ():
+            file = folder / name
+            if name not in self.exports and file.name == name and digest == _digest(file) != "":
+                file.unlink(missing_ok=True)
+
     def announce(self, folder: Path) -> None:
         for warning in self.warnings:
             print(f"warning: {warning}", file=sys.stderr)
         files = dict.fromkeys(name.partition("/")[0] + "/" * ("/" in name) for name in self.sizes)
         print(f"Results are in {folder}: {', '.join(files)}", *self.summary, sep="\n  ")
+
+
+def _digest(file: Path) -> str:
+    try:
+        with file.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return ""

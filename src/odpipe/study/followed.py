@@ -1,9 +1,9 @@
-"""What a study takes from a trajectory file: a state at one date, or a path to follow."""
+"""The path of a trajectory file, for a study to follow."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import groupby, pairwise
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,13 +13,17 @@ from odpipe.astro.constants import DAY, SPEED_OF_LIGHT
 from odpipe.astro.ephemeris import body_state
 from odpipe.astro.spline import NODES, TERMS, Spline, interpolate_nodes
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import Ephemeris, StateTable, Stretch
+from odpipe.formats.coasting import about_each
+from odpipe.formats.ephemeris import Ephemeris, StateTable
+from odpipe.formats.steps import Fault, Steps
 from odpipe.study import limits
+from odpipe.study.file_states import REMEDIES, SEAM, Part, own_body, parts_of, uncovered
+
+_States: TypeAlias = Callable[[FloatArray], FloatArray]
 
 _NOW = np.zeros(1)
-_SAME_DATE = 2e-6  # s
-_SEAM = 1e-3  # s; segments that are closer than this meet
 _WIDEST_BRIDGE = 0.5  # rad, as seen from the centre
 _TOLERANCE = 1e-6  # km, between the spline and the file's own interpolation
 _SHORTEST_PIECE = 0.01  # s
@@ -27,45 +31,12 @@ _CHECKS = np.array([-0.77, 0.0, 0.43])  # places in a piece, between its nodes
 _SAMPLED, _CHECK_POWERS = np.append(NODES, _CHECKS), np.vander(_CHECKS, TERMS, increasing=True)
 
 
-class _Part(NamedTuple):
-    start: Epoch
-    stop: Epoch
-    stretch: Stretch
+class _Faulty(NamedTuple):
+    """A step of a table, on the timeline."""
 
-
-def state_at(ephemeris: Ephemeris, epoch: Epoch, name: str) -> tuple[Body, FloatArray]:
-    """The centre and the state. One of the file's own is taken even outside its usable span."""
-    stretches, timeline = ephemeris.stretches[::-1], Timeline(epoch, "TDB")
-    found = [s for s in stretches if max(s.start - epoch, epoch - s.stop) < _SAME_DATE] or [
-        s for s in stretches if s.table and np.abs(s.table.times_on(timeline)).min() < _SAME_DATE
-    ]
-    if found:
-        return found[0].center, found[0].states(timeline, _NOW)[0]
-    if parts := _parts(ephemeris):
-        raise InputError(_uncovered(parts, epoch, name))
-    first = first_usable_date(ephemeris).iso("UTC", 6)
-    raise InputError(
-        f"{name} has no state at {epoch}, nor states close enough to interpolate; remove "
-        f'"epoch", or give the date of one of its states, such as {first}'
-    )
-
-
-def first_usable_date(ephemeris: Ephemeris) -> Epoch:
-    """That of the first state above the ground, and within the usable span if any is."""
-    ranked = []
-    for stretch in ephemeris.stretches:
-        if (table := stretch.table) is None:
-            ranked.append((0, stretch.start))
-            continue
-        times = table.times_on(Timeline(stretch.start, "TDB"))
-        outside = (times < -_SAME_DATE) | (times > stretch.stop - stretch.start + _SAME_DATE)
-        faults = 2 * is_underground(stretch.center, table.values) + outside
-        ranked.append((faults.min(), table.epoch + float(table.elapsed[faults.argmin()])))
-    return min(ranked)[1]
-
-
-def is_underground(center: Body, states: FloatArray) -> FloatArray:
-    return norm(states[..., :3]) <= 0.996 * center.radius  # the poles lie lower
+    start: float
+    stop: float
+    text: str
 
 
 class Followed:
@@ -77,10 +48,11 @@ class Followed:
     def __init__(self, ephemeris: Ephemeris, name: str, central_body: Body, epoch: Epoch) -> None:
         self._name, self._central_body = name, central_body
         self._timeline = central_body.timeline(epoch)
-        self._all = parts = _parts(ephemeris)
-        own = [k for k, p in enumerate(parts) if max(p.start - epoch, epoch - p.stop) < _SEAM]
+        self._all = parts = parts_of(ephemeris)
+        own = [k for k, p in enumerate(parts) if max(p.start - epoch, epoch - p.stop) < SEAM]
+        own = [k for k in own if not parts[k].stretch.refusal]
         if not own:
-            raise InputError(_uncovered(parts, epoch, name))
+            raise InputError(uncovered(parts, epoch, name))
         first = last = own[0]
         while first > 0 and _bridgeable(*parts[first - 1 : first + 1]):
             first -= 1
@@ -89,6 +61,8 @@ class Followed:
         self._parts = parts[first : last + 1]
         self._edges = np.array([[self._timeline.seconds(d) for d in p[:2]] for p in self._parts])
         self._splines: dict[tuple[float, float], Spline] = {}
+        self._judged: dict[int, tuple[float, float, Steps | None]] = {}  # by part, over a span
+        self.spline(-1.0, 1.0)  # refuses an epoch that has a gap on both sides
 
     def require(self, starts: FloatArray, stops: FloatArray) -> None:
         """Refuse any of these spans, on the timeline, that the path does not cover."""
@@ -97,16 +71,61 @@ class Followed:
         gaps = gaps[gaps[:, 1] - gaps[:, 0] > 1] + [0.5, -0.5]
         next_gap = gaps[np.searchsorted(gaps[:, 1], starts)]
         if not (missed := np.flatnonzero(stops > next_gap[:, 0])).size:
+            self._require_steps(starts, stops)
             return
         k = missed[0]
         inside = stops[k] if np.isinf(next_gap[k, 1]) else max(starts[k], next_gap[k, 0])
         date = self._timeline.epoch_at(inside)
+        between = sorted([date, self._timeline.epoch])
+        for part in self._all:
+            if part.stretch.refusal and part.start <= between[1] and part.stop > between[0]:
+                raise InputError(part.stretch.refusal)
         if any(part.start <= date <= part.stop for part in self._all):
             raise InputError(
                 f"{self._name} has too long a gap between the epoch and {date}; it can be "
                 f"followed from {self._parts[0].start} to {self._parts[-1].stop}"
             )
-        raise InputError(_uncovered(self._all, date, self._name))
+        raise InputError(uncovered(self._all, date, self._name))
+
+    def _require_steps(self, starts: FloatArray, stops: FloatArray) -> None:
+        """A burn matters only to dates within its step. No date can lie beyond a gap."""
+        span = starts.min(initial=0.0), stops.max(initial=0.0)
+        for gap in self._faults(*span, Fault.GAP):
+            raise InputError(gap.text)
+        order = np.argsort(starts)
+        opens, closes = starts[order], np.maximum.accumulate(stops[order])
+        for burn in self._faults(*span, Fault.BURN):
+            begun = np.searchsorted(opens, burn.stop - SEAM)
+            if begun and closes[begun - 1] > burn.start + SEAM:
+                warn("coarse_table", burn.text)
+                break
+
+    def review(self, start: float, stop: float) -> None:
+        """Warn of the first step of each kind, within a span, in which the path is in doubt."""
+        for fault in (Fault.COARSE, Fault.JUMP, Fault.GAP):
+            if found := next(self._faults(start, stop, fault), None):
+                warn("coarse_table", found.text)
+
+    def _faults(self, start: float, stop: float, fault: Fault) -> Iterator[_Faulty]:
+        """In order of time."""
+        for number, (first, last) in enumerate(np.clip(self._edges, start, stop)):
+            if last - first > SEAM and (steps := self._steps(number, first, last)):
+                times = steps.times_on(self._timeline)
+                within = (times[1:] > first + SEAM) & (times[:-1] < last - SEAM)
+                for step in np.flatnonzero(within & (steps.faults == fault)).tolist():
+                    text = f"{self._name} {steps.described(step)}; {REMEDIES[fault]}"
+                    yield _Faulty(times[step], times[step + 1], text)
+
+    def _steps(self, number: int, first: float, last: float) -> Steps | None:
+        """Only as much of a long table is judged as the study reaches."""
+        start, stop, steps = self._judged.get(number, (np.inf, -np.inf, None))
+        if first < start or last > stop:
+            start, stop, stretch = min(start, first), max(stop, last), self._parts[number].stretch
+            if rows := stretch.rows:
+                dates = self._timeline.epoch_at(start), self._timeline.epoch_at(stop)
+                steps = Steps(stretch, rows, *dates, own_body(stretch))
+            self._judged[number] = start, stop, steps
+        return steps
 
     def light_time(self, times: FloatArray) -> FloatArray:
         """From the Earth's centre, to a second or so."""
@@ -124,29 +143,43 @@ class Followed:
         return self._splines[start, stop]
 
     def _pieces(self, start: float, stop: float) -> Iterator[Spline]:
-        before = None
-        for part, (first, last) in zip(self._parts, self._edges, strict=True):
-            first, last = max(first, start), min(last, stop)
-            if last - first < _SEAM / 2:
-                continue
-            states = partial(self._states, part.stretch)
-            if before and first - before.breaks[-1] < _SEAM:
+        before, gaps = None, list(self._faults(start, stop, Fault.GAP))
+        start = max([start, *(gap.stop for gap in gaps if gap.stop < SEAM)])
+        stop = min([stop, *(gap.start for gap in gaps if gap.stop >= SEAM)])
+        for part, first, last, states in self._smooth(start, stop):
+            if before and first - before.breaks[-1] < SEAM:
                 first = before.breaks[-1]
             elif before:
                 times = np.array([before.breaks[-1], first])
                 ends = np.vstack([before(times[:1]), states(times[1:])])
                 line = Timeline(self._timeline.epoch, "TDB")
                 yield Spline.fit(partial(StateTable(line.epoch, times, ends).states, line), times)
-            table = part.stretch.table
-            knots = table.times_on(self._timeline) if table else np.arange(first, last, DAY)
-            knots = knots[(knots > first + _SEAM) & (knots < last - _SEAM)]
+            rows = part.stretch.table
+            knots = rows.times_on(self._timeline) if rows else np.arange(first, last, DAY)
+            knots = knots[(knots > first + SEAM) & (knots < last - SEAM)]
             yield (before := self._fitted(states, np.concatenate([[first], knots, [last]])))
+        if not before and gaps:
+            raise InputError(min(gaps, key=lambda gap: abs(gap.start)).text)
 
-    def _states(self, stretch: Stretch, times: FloatArray) -> FloatArray:
-        offset = body_state(stretch.center, self._central_body, self._timeline, times)
-        return stretch.states(self._timeline, times) + offset
+    def _smooth(self, start: float, stop: float) -> Iterator[tuple[Part, float, float, _States]]:
+        """The spans between the ends of parts, burns and jumps."""
+        for number, (first, last) in enumerate(np.clip(self._edges, start, stop)):
+            if last - first < SEAM / 2:
+                continue
+            part, steps = self._parts[number], self._steps(number, first, last)
+            cuts = steps.cuts_on(self._timeline) if steps else np.zeros(0)
+            cuts = cuts[(cuts > first + SEAM) & (cuts < last - SEAM)]
+            for ends in pairwise([first, *cuts, last]):
+                source = partial(steps.states, side=sum(ends) / 2) if steps else part.stretch.states
+                yield part, *ends, partial(self._states, part.stretch.center, source)
 
-    def _fitted(self, states: Callable[[FloatArray], FloatArray], breaks: FloatArray) -> Spline:
+    def _states(
+        self, center: Body, source: Callable[[Timeline, FloatArray], FloatArray], times: FloatArray
+    ) -> FloatArray:
+        offset = body_state(center, self._central_body, self._timeline, times)
+        return source(self._timeline, times) + offset
+
+    def _fitted(self, states: _States, breaks: FloatArray) -> Spline:
         """Each piece is halved until it matches the file between its nodes."""
         starts, stops = breaks[:-1], breaks[1:]
         done: list[tuple[FloatArray, FloatArray]] = []
@@ -172,47 +205,14 @@ class Followed:
         return Spline(np.append(starts[order], breaks[-1]), coefficients[order])
 
 
-def first_followed_date(ephemeris: Ephemeris, preferred: Epoch | None, name: str) -> Epoch:
-    """The preferred date if the path covers it, or else the start of the path."""
-    if not (parts := _parts(ephemeris)):
-        raise InputError(_uncovered(parts, Epoch(0), name))
-    if preferred and any(part.start <= preferred <= part.stop for part in parts):
-        return preferred
-    return parts[0].start
-
-
-def _parts(ephemeris: Ephemeris) -> list[_Part]:
-    """In order of time, with no overlap."""
-    stretches = [one for one in ephemeris.stretches if one.stop - one.start > _SEAM]
-    edges = sorted({date for one in stretches for date in (one.start, one.stop)})
-    place, owners = {date: k for k, date in enumerate(edges)}, np.full(len(edges), -1)
-    for number, stretch in enumerate(stretches):
-        owners[place[stretch.start] : place[stretch.stop]] = number
-    parts = []
-    for owner, run in groupby(range(len(edges) - 1), key=owners.__getitem__):
-        places = list(run)
-        if owner >= 0:
-            parts.append(_Part(edges[places[0]], edges[places[-1] + 1], stretches[owner]))
-    return parts
-
-
-def _bridgeable(before: _Part, after: _Part) -> bool:
+def _bridgeable(before: Part, after: Part) -> bool:
+    if before.stretch.refusal or after.stretch.refusal:
+        return False
     if (gap := after.start - before.stop) < 1:
         return True
     state = after.stretch.states(Timeline(after.start, "TDB"), _NOW)[0]
-    return bool(gap * norm(state[3:]) < _WIDEST_BRIDGE * norm(state[:3]))
-
-
-def _uncovered(parts: list[_Part], date: Epoch, name: str) -> str:
-    if not parts:
-        return (
-            f"{name} has no states close enough together to be followed; start from one with "
-            '"state: {file: ...}"'
-        )
-    for before, after in pairwise(parts):
-        if before.stop <= date <= after.start:
-            return (
-                f"{name} has a gap, or states too far apart to interpolate, from {before.stop} to "
-                f"{after.start}; keep out of it"
-            )
-    return f"{name} covers {parts[0].start} to {parts[-1].stop}, and not {date}; keep within it"
+    rates = [norm(state[3:]) / norm(state[:3])]
+    if not own_body(after.stretch):  # the centre of the file may be far from the body in charge
+        near = about_each(after.stretch.center, after.start, state)
+        rates += [np.sqrt(body.gm / norm(about[:3]) ** 3) / 2 for body, about in near.items()]
+    return bool(gap * max(rates) < _WIDEST_BRIDGE)

@@ -9,6 +9,7 @@ from odpipe.formats.ccsds_writer import Segment, message
 from odpipe.results.export.case import PublishedCase
 from odpipe.results.export.oem import trajectory_segments
 from odpipe.results.export.tdm import tracking_segments
+from odpipe.results.stamp import Stamp
 from odpipe.study import units
 
 
@@ -29,7 +30,7 @@ def export(
     for path in filter(None, (oem, tdm)):
         if path.is_dir() or path.suffix.lower() in (".nc", ".yaml", ".yml") or oem == tdm:
             raise InputError(f"{path}: this cannot be written over; give each file a new name")
-    if not oem and not tdm:
+    if beside := not oem and not tdm:
         oem = folder / f"{case.name}.oem"
         tdm = folder / f"{case.name}.tdm" if case.has_samples() else None
     messages: dict[Path, tuple[str, list[Segment]]] = {}
@@ -43,6 +44,8 @@ def export(
     for path, (kind, segments) in messages.items():
         try:
             write_text(path, message(kind, segments, as_xml=path.suffix.lower() == ".xml"))
+            if beside and (stamp := Stamp.read(folder)):  # so that other results will remove it
+                stamp.with_exports([path]).write(folder)
         except OSError as error:
             raise InputError(f"{path}: it cannot be written: {error.strerror}") from None
     return list(messages)

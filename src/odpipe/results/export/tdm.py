@@ -13,8 +13,11 @@ from odpipe.study.sections.tracking import BANDS
 def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
     """A segment for each link, with every sample that it took, whatever the solution then used."""
     samples = simulation.rows.samples
-    taken = {station_key(one) for link in samples.links for one in link.route.names}
+    taken = {station_key(plain_name(one)) for link in samples.links for one in link.route.names}
     craft = "SPACECRAFT" if station_key(plain_name(name)) in taken else plain_name(name)
+    labels = {link.set: plain_name(link.set) for link in samples.links}
+    if len({label.casefold() for label in labels.values()}) < len(set(map(str.casefold, labels))):
+        raise Unsolvable("two tracking sets have the same name in ASCII; rename one")
     segments = []
     for number, link in enumerate(samples.links):
         if not (rows := samples.link == number).any():
@@ -23,7 +26,7 @@ def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
             raise Unsolvable(f"a TDM has no keyword for the {link.observable.words} of {link.set}")
         dates = simulation.setup.timeline.iso(samples.times[rows], "UTC", 9)
         values, comments = simulation.values[rows], [] if link.light_time else [INSTANTANEOUS]
-        metadata = {"TRACK_ID": link.set, "TIME_SYSTEM": "UTC"}
+        metadata = {"TRACK_ID": labels[link.set], "TIME_SYSTEM": "UTC"}
         metadata |= {"START_TIME": dates[0], "STOP_TIME": dates[-1], **_path(link, craft)}
         if keyword == "RANGE":
             metadata["RANGE_UNITS"] = "km"
@@ -41,7 +44,9 @@ def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
 
 def _path(link: Link, craft: str) -> dict[str, str]:
     route, names = link.route, link.route.names
-    metadata = {f"PARTICIPANT_{n}": name or craft for n, name in enumerate(names, start=1)}
+    metadata = {
+        f"PARTICIPANT_{n}": plain_name(name) or craft for n, name in enumerate(names, start=1)
+    }
     path = ",".join(str(names.index(name) + 1) for name in route.path)
     if route.second_receiver:
         metadata |= {"MODE": "SINGLE_DIFF", "PATH_1": path, "PATH_2": f"1,{len(names)}"}

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from odpipe.arrays import FloatArray, norm
-from odpipe.astro.bodies import MASSES, PLANETS, SUN, Body
+from odpipe.astro.bodies import EARTH, MASSES, PLANETS, SUN, Body
 from odpipe.astro.constants import DAY
 from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, body_state
 from odpipe.astro.time import Epoch, Timeline
@@ -16,11 +16,15 @@ from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.dynamics.targeting import Transfer
 from odpipe.errors import InputError
+from odpipe.formats.coasting import orbited_body
 from odpipe.measurements.parameters import PARAMETERS
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.file_states import first_followed_date, is_underground
 from odpipe.study.files import ephemeris_in
-from odpipe.study.followed import Followed, first_followed_date, is_underground
+from odpipe.study.followed import Followed
+from odpipe.study.resolve.passed_over import PassedOver
+from odpipe.study.sections.forces import ForcesSection
 from odpipe.study.sections.state import FileState, Start, start_of_body
 from odpipe.study.sections.trajectory import TrajectorySection, TransferSection
 
@@ -34,6 +38,7 @@ class Orbit:
     own_body: Body | None = None
     given_covariance: FloatArray | None = None  # of the state, from its source
     followed: Followed | None = None
+    passed_over: PassedOver | None = None  # of the file that it comes from
 
     @property
     def epoch(self) -> Epoch:
@@ -55,6 +60,8 @@ class Orbit:
     def covariance(self) -> FloatArray | None:
         """The source's, as an a priori. One that is unfit is refused only now that it is wanted."""
         if self.given_covariance is None:
+            if self.passed_over:
+                self.passed_over.as_a_priori()
             return None
         variances = np.diag(self.given_covariance)
         if np.all(variances > 0):
@@ -77,9 +84,11 @@ class Orbit:
 
         Those that are `seen` from the Earth need the path one light time earlier.
         """
+        first, last = np.asarray(starts, dtype=float), np.asarray(stops, dtype=float)
+        if self.passed_over:
+            self.passed_over.at(first, last)
         if self.followed is None:
             return
-        first, last = np.asarray(starts, dtype=float), np.asarray(stops, dtype=float)
         try:
             earlier = self.followed.light_time(first) if seen else 0.0
             self.followed.require(first - earlier, last - earlier)
@@ -101,6 +110,10 @@ class Orbit:
             math.floor((min(elapsed) - margin) / step) * step, FIRST_EPOCH - self.epoch - DAY
         )
         stop = min(math.ceil((max(elapsed) + margin) / step) * step, LAST_EPOCH - self.epoch + DAY)
+        if self.passed_over:
+            self.passed_over.along(min(elapsed), max(elapsed))
+        if self.followed:
+            self.followed.review(min(elapsed), max(elapsed))
         return replace(
             self.spec,
             span=(start, stop),
@@ -117,7 +130,7 @@ def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path:
     source = (*path, "state" if section.state else "ephemeris")
     try:
         start, followed = _start(section, epoch, default_epoch), None
-        central_body = section.forces.central_body or _natural_center(start)
+        central_body = section.forces.central_body or _natural_center(start, section.forces)
         if isinstance(file := section.ephemeris, FileState):
             ephemeris = ephemeris_in(file.file, file.object)
             followed = Followed(ephemeris, file.file.name, central_body, start.epoch)
@@ -138,6 +151,8 @@ def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path:
     )
     if section.ephemeris and any(any(manoeuvre.delta_v) for manoeuvre in spec.manoeuvres):
         raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
+    if isinstance(file := section.state or section.ephemeris, FileState):
+        orbit = replace(orbit, passed_over=PassedOver(file.file.name, start.extras, spec, path))
     return replace(orbit, spec=spec, given_covariance=start.covariance, followed=followed)
 
 
@@ -157,7 +172,12 @@ def _start(section: TrajectorySection, epoch: Epoch | None, default_epoch: Epoch
     return start_of_body(followed, epoch)
 
 
-def _natural_center(start: Start) -> Body:
+def _natural_center(start: Start, forces: ForcesSection) -> Body:
+    """The body that the spacecraft orbits, unless the forces were chosen for another centre."""
+    if start.body is None and forces.third_bodies is None:
+        orbited = orbited_body(start.center, start.epoch, start.state)
+        if orbited and (orbited == EARTH or not (forces.gravity or forces.drag)):
+            return orbited
     within = norm(start.state[:3]) < start.center.sphere_of_influence
     return start.center if within and start.center in MASSES else SUN
 

@@ -2,15 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from pydantic import Tag, model_validator
 
-from odpipe.arrays import FloatArray, norm
+from odpipe.arrays import FloatArray
 from odpipe.astro import elements
-from odpipe.astro.bodies import BODIES, EARTH, Body
+from odpipe.astro.bodies import EARTH, Body
 from odpipe.astro.constants import EARTH_ROTATION_RATE
 from odpipe.astro.ephemeris import body_state
 from odpipe.astro.frames import FRAMES, state_to_icrf
@@ -18,9 +18,10 @@ from odpipe.astro.mean_elements import EARTH_J2, osculating_from_brouwer
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError
+from odpipe.formats.ephemeris import Extras
 from odpipe.study.document import Refusal, find
+from odpipe.study.file_states import body_at, first_usable_date, state_at
 from odpipe.study.files import ephemeris_in
-from odpipe.study.followed import first_usable_date, state_at
 from odpipe.study.sections.base import (
     Angle,
     AngularRate,
@@ -52,6 +53,7 @@ class Start:
     body: Body | None = None  # the body of DE440 that the spacecraft stands for
     covariance: FloatArray | None = None
     manoeuvres: tuple[Manoeuvre, ...] = ()
+    extras: Extras = field(default_factory=Extras)
 
 
 def required(epoch: Epoch | None) -> Epoch:
@@ -204,18 +206,8 @@ class FileState(Section):
         ephemeris = ephemeris_in(self.file, self.object)
         epoch = epoch or first_usable_date(ephemeris)
         center, state = state_at(ephemeris, epoch, self.file.name)
-        body = _body_at(epoch, center, state)
-        return Start(epoch, center, state, body, ephemeris.covariance, ephemeris.manoeuvres)
-
-
-def _body_at(epoch: Epoch, center: Body, state: FloatArray) -> Body | None:
-    """The body of DE440 whose own path a file gives, if any: it must not pull on itself."""
-    timeline = Timeline(epoch, "TDB")
-    for body in sorted(body for body in BODIES.values() if body.primary and body != center):
-        apart = state - body_state(body, center, timeline, _NOW)[0]
-        if norm(apart[:3]) < max(0.1 * body.radius, 100.0):
-            return body
-    return None
+        given = ephemeris.covariance, ephemeris.manoeuvres, ephemeris.extras
+        return Start(epoch, center, state, body_at(epoch, center, state), *given)
 
 
 def start_of_body(body: Body, epoch: Epoch) -> Start:
@@ -238,7 +230,7 @@ def _form(tree: Any) -> str:
     """The form that knows most of the keys, so that a misspelt one gets the right suggestion."""
     shared = _InFrame.model_fields.keys()
     known = {
-        key: sum(find(tree, field) is not None for field in section.model_fields.keys() - shared)
+        key: sum(find(tree, name) is not None for name in section.model_fields.keys() - shared)
         for key, section in _FORMS.items()
     }
     best = max(known, key=known.__getitem__)
