@@ -6,6 +6,7 @@ import spiceypy
 from messages import HORIZONS, burn_lines, circle, date, oem, oem_segment, opm
 
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.cautions import collecting
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
 from odpipe.formats.ephemeris import StateTable
@@ -118,3 +119,40 @@ def test_what_horizons_was_asked_for_is_honoured_or_refused_by_name(old, new):
     with pytest.raises(InputError) as refusal:
         read_horizons(HORIZONS.replace(old, new), "a.txt")
     assert new in str(refusal.value)
+
+
+def horizons_on(day, scale="TDB", after=""):
+    """Horizons prints the Julian date too, which is left wrong here: only the calendar counts."""
+    text = HORIZONS.replace("2020-Mar-01", day).replace("TDB\n X", f"{scale} {after}\n X")
+    return text.replace("TDB\nOutput", f"{scale[:2] if 'UT' in scale else scale}\nOutput")
+
+
+def test_horizons_dates_before_the_reform_are_julian_unless_it_says_otherwise():
+    text = horizons_on("1582-Oct-04")  # JD 2299159.5, the eve of the first Gregorian day
+    assert table(read_horizons(text, "a.txt")).epoch == Epoch.from_julian_date("TDB", 2299159.5)
+    gregorian = read_horizons("Calendar mode   : Gregorian\n" + text, "a.txt")
+    assert table(gregorian).epoch == Epoch.from_julian_date("TDB", 2299149.5)
+    across = text.replace("Oct-04 00:00", "Oct-04 23:59").replace("Oct-04 00:01", "Oct-15 00:00")
+    assert table(read_horizons(across, "a.txt")).elapsed[1] == pytest.approx(60)
+
+
+@pytest.mark.parametrize("after", ["[del_T=     28.950881 s]", ", 28.950881,"])
+def test_horizons_ut_before_1962_is_dated_by_its_own_delta_t(after):
+    read = table(read_horizons(horizons_on("1950-Jan-19", "UT1", after), "a.txt"))
+    assert read.epoch - parse_date("1950-01-19 TDB")[0] == pytest.approx(28.950881, abs=1e-8)
+    read = table(read_horizons(horizons_on("2020-Mar-01", "UTC", after), "a.txt"))
+    assert read.epoch == parse_date("2020-03-01 UTC")[0]
+
+
+def test_horizons_ut_before_1962_is_refused_without_delta_t():
+    with pytest.raises(InputError, match=r"a\.txt:10: before 1962 Horizons' UT is UT1"):
+        read_horizons(horizons_on("1961-Dec-31", "UT1"), "a.txt")
+    across = horizons_on("1962-Jan-01", "UTC").replace("1962-Jan-01 00:00", "1961-Dec-31 23:59")
+    early, late = read_horizons(across, "a.txt").stretches
+    assert early.refusal and late.start == parse_date("1962-01-01T00:01")[0]
+
+
+def test_a_second_table_of_horizons_is_said_to_be_unread():
+    with collecting() as said:
+        read_horizons(HORIZONS + HORIZONS, "a.txt")
+    assert [caution.code for caution in said] == ["unread"]

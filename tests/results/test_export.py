@@ -1,4 +1,6 @@
 import json
+from dataclasses import fields, replace
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -176,3 +178,58 @@ def test_results_of_an_earlier_release_are_exported_and_left_as_they_are(low_orb
     assert done.returncode == 0 and "another version of odpipe" in done.stderr
     assert " 7.000000000000000E+03 " in (low_orbit.folder / "orbit.oem").read_text()
     assert low_orbit.snapshot() == before
+
+
+NAMED = f"""{TRAJECTORY}{MAPPING}stations:
+  Malargüe: {{latitude: -35.8 deg, longitude: -69.4 deg, height: 1550 m}}
+  臼田: {{latitude: 36.1 deg, longitude: 138.4 deg, height: 1456 m}}
+truth: {{noise: false}}
+"""
+NAMED_SET = (
+    "tracking: {Höhe: {type: range, stations: [Malargüe, 臼田], noise: 1 m, duration: 1 d,"
+    " interval: 1 h}}"
+)
+
+
+@pytest.mark.parametrize("name", ["a.tdm", "a.xml"])
+def test_exported_names_are_ascii(solve, tmp_path, name):
+    solve(NAMED, NAMED_SET)
+    (path,) = exported(tmp_path, tdm=tmp_path / name)
+    assert path.read_bytes().isascii()
+    segments = [one.metadata for one in NdmIo().from_path(path).body.segment]
+    assert {one.track_id for one in segments} == {"Hohe"}
+    assert {one.participant_1 for one in segments} == {"Malargue", "u81fcu7530"}
+
+
+def test_exported_xml_declares_its_schema_and_keeps_its_order(solve, tmp_path):
+    solve(TRACKED)
+    for path in exported(tmp_path, oem=tmp_path / "o.xml", tdm=tmp_path / "t.xml"):
+        root = ElementTree.parse(path).getroot()
+        location = root.get("{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation")
+        assert location.endswith("master-2.0.xsd")
+        # ccsds-ndm's classes are generated from the schema, with their fields in its order.
+        segments = NdmIo().from_path(path).body.segment
+        for written, read in zip(root.iter("metadata"), segments, strict=True):
+            order = [field.name.upper() for field in fields(read.metadata)]
+            places = [order.index(element.tag) for element in written]
+            assert places == sorted(places)
+
+
+def test_the_stamp_knows_which_exports_other_results_may_remove(solve, tmp_path):
+    solve(CRUISE)
+    oem, tdm = exported(tmp_path)
+    (own,) = exported(tmp_path, oem=oem.with_name("mine.oem"))
+    folder, stamp = oem.parent, Stamp.read(oem.parent)
+    tdm.write_text(tdm.read_text().replace("ODPIPE", "EDITED"))
+    assert stamp.is_whole(folder)
+    replace(stamp, exports={}).after(stamp).remove_stale_exports(folder)
+    assert oem.exists()
+    replace(stamp, task="another", exports={}).after(stamp).remove_stale_exports(folder)
+    assert (oem.exists(), tdm.exists(), own.exists()) == (False, True, True)
+    assert stamp.is_whole(folder)
+
+
+def test_a_stamp_from_before_exports_were_recorded_is_read(tmp_path):
+    earlier = {"task": "publish/0", "sizes": {}, "summary": [], "warnings": []}
+    (tmp_path / ".published.json").write_text(json.dumps(earlier))
+    assert Stamp.read(tmp_path).exports == {}

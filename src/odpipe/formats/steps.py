@@ -24,10 +24,13 @@ _NEGLIGIBLE = 0.01, 1e-9  # km, plus this share of the distance from the body th
 _WORTH_A_WARNING = 10  # times what is negligible
 _LEVER = 100.0  # s; an error of velocity counts as the distance that it makes in this time
 _WIDEST_STEP = 2.0  # rad of a circular orbit at a row's distance from any body
+_LONG_STEP = 0.5  # rad
 _SUBSTEP = 0.02  # rad
 _MOST_SUBSTEPS = 256  # in a third of a step
 _STANDS_OUT = 5  # times what the neighbouring steps miss by
-_NEIGHBOURS = 3  # on each side, so that no verdict depends on which steps were asked for
+_NEIGHBOURS = 3  # on each side, with which a step is compared
+_RINGING = 7  # steps on each side of a cut, whose interpolation may reach across it
+_MARGIN = 2 + _NEIGHBOURS + _RINGING  # rows, so that no verdict depends on what was asked for
 _CHUNK = 20_000
 
 
@@ -46,7 +49,7 @@ class Steps:
         self, stretch: Stretch, rows: Rows, start: Epoch, stop: Epoch, own: Body | None
     ) -> None:
         first, last = np.searchsorted(rows.elapsed, [start - rows.epoch, stop - rows.epoch])
-        elapsed = rows.elapsed[max(first - 2 - _NEIGHBOURS, 0) : last + 2 + _NEIGHBOURS]
+        elapsed = rows.elapsed[max(first - _MARGIN, 0) : last + _MARGIN]
         self._stretch, self._own, self._rows = stretch, own, Rows(rows.epoch, elapsed)
         self._lengths, self._line = np.diff(elapsed), Timeline(rows.epoch, "TDB")
         self._survey(stretch.states(self._line, elapsed))
@@ -85,16 +88,19 @@ class Steps:
         """What is wrong with a step, to follow the name of its file."""
         start, stop = (self._rows.epoch + float(one) for one in self._rows.elapsed[step : step + 2])
         rows, fault = f"rows of {start} and {stop}", self.faults[step]
+        miss = _rounded(norm(self._misses[step, :3]))
         if fault == Fault.BURN:
-            size = 1000 * norm(self._misses[step, 3:])
-            return f"has a burn of {size:,.1f} m/s between its {rows}, and not when or how long"
+            size = _rounded(1000 * norm(self._misses[step, 3:]))
+            return f"has a burn of {size} m/s between its {rows}, and not when or how long"
         if fault == Fault.JUMP:
-            return f"jumps by {norm(self._misses[step, :3]):,.3f} km between its {rows}"
+            return f"jumps by {miss} km between its {rows}"
         near = self._masses[self._near[step]].title
-        apart = f"has its {rows} too far apart for a path near {near}"
         if fault == Fault.GAP:
-            return apart
-        return f"{apart}: a state between them may be {self._errors[step]:,.1f} km off"
+            return f"has its {rows} too far apart for a path near {near}"
+        return (
+            f"may be {_rounded(self._errors[step])} km off between its {rows}, where free "
+            f"flight near {near} from the one misses the other by {miss} km"
+        )
 
     def _survey(self, values: FloatArray) -> None:
         """The body that each step is near, its ends about that body, and how far it turns."""
@@ -157,12 +163,16 @@ class Steps:
         burns &= sizes[0] > negligible
         jumps = _displaced(shift * known, lengths, lacking) & (left > speed * lengths / 4)
         jumps &= sizes[1] > negligible
+        # A long step past periapsis stands out too, by no more than the lacking force explains.
+        clear = (self._angles < _LONG_STEP) | (speed * lengths + shift > lacking * lengths**2)
+        burns, jumps = burns & clear, jumps & clear
 
         cut = burns | jumps
         self._cuts = np.where(cut, np.where(jumps, lengths / 2, lengths - lead), np.inf)
         # Each row stays on its own side.
         self._cuts[cut] = np.clip(self._cuts, lengths / 1000, lengths * 0.999)[cut]
-        self._mended = cut | (strays > np.maximum(negligible, 4 * doubts))
+        beside = (_around((cut | self._gaps) * 1.0, _RINGING) == 1).any(axis=0)
+        self._mended = cut | (strays > np.maximum(negligible * ~beside, 4 * doubts))
         self._errors = np.select([jumps, burns, self._mended], [sizes[1], sizes[0], doubts], strays)
         faults = np.select([jumps, burns], [Fault.JUMP, Fault.BURN], Fault.COARSE)
         faults[self._errors < _WORTH_A_WARNING * negligible] = Fault.NONE
@@ -185,6 +195,10 @@ class Steps:
             places = np.flatnonzero(kinds == kind)
             for first in range(0, len(places), _CHUNK):
                 yield places[first : first + _CHUNK], self._masses[near], thirds
+
+
+def _rounded(size: FloatArray) -> str:
+    return f"{float(f'{size:.2g}'):,.12g}"
 
 
 def _rate(body: Body, distance: FloatArray) -> FloatArray:

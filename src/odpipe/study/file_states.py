@@ -18,7 +18,7 @@ _NOW = np.zeros(1)
 _SAME_DATE = 2e-6  # s
 SEAM = 1e-3  # s; segments that are closer than this meet
 REMEDIES = {
-    Fault.COARSE: "give a table with shorter steps",
+    Fault.COARSE: "give a table with shorter steps, and check its frame and its time system",
     Fault.BURN: "keep out of that step, or give a file with a new segment at the burn",
     Fault.JUMP: "keep to one side of that step, or give a file of one solution",
     Fault.GAP: "give a table with shorter steps",
@@ -61,7 +61,7 @@ def _judged_state(stretch: Stretch, epoch: Epoch, name: str) -> FloatArray:
     if fault := steps.faults[step]:
         text = f"{name} {steps.described(step)}; {REMEDIES[fault]}"
         if fault == Fault.GAP:
-            raise InputError(f"{text}, or start at one of its rows")
+            raise InputError(f'{text}, or take the date of a row for a "state"')
         warn("coarse_table", text)
     return steps.states(timeline, _NOW)[0]
 

@@ -151,8 +151,8 @@ def resolve_orbit(section: TrajectorySection, default_epoch: Epoch | None, path:
     )
     if section.ephemeris and any(any(manoeuvre.delta_v) for manoeuvre in spec.manoeuvres):
         raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
-    if isinstance(file := section.state or section.ephemeris, FileState):
-        orbit = replace(orbit, passed_over=PassedOver(file.file.name, start.extras, spec, path))
+    if isinstance(given := section.state or section.ephemeris, FileState):
+        orbit = replace(orbit, passed_over=PassedOver(given.file.name, start.extras, spec, path))
     return replace(orbit, spec=spec, given_covariance=start.covariance, followed=followed)
 
 
