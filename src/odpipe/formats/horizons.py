@@ -28,7 +28,7 @@ _UNITS = {"KM-S": (1.0, 1.0), "KM-D": (1.0, DAY), "AU-D": (ASTRONOMICAL_UNIT, DA
 _DATE = re.compile(r"\d{4}-[A-Za-z]{3}-\d\d \d\d:\d\d(?::\d\d(?:\.\d+)?)?")
 _RECORD = re.compile(r"\s*(\d{7}\.\d+|(?:A\.D\. )?\d{4}-[A-Za-z]{3}-)")
 _VALUE = re.compile(r"(?<![\d.])[+-]?\d\.\d+E[+-]\d\d(?!\d)", re.IGNORECASE)
-_DELTA_T = re.compile(r"\[?\s*del_?T\s*=\s*([^\s\]]+)(?:\s*s\b)?\s*\]?", re.IGNORECASE)
+_DELTA_T = re.compile(r"\[? ?del_?T\s*=\s*([^\s\]]+)(?:\s*s\b)?\s*\]?", re.IGNORECASE)
 _JULIAN_BEHIND = 10 * DAY  # from 1500 until the reform, which is all that DE440 covers of it
 _REFORM = "1582-10-15"
 _FIRST_UTC = "1962-01-01"  # before it, Horizons' UT is UT1
@@ -81,7 +81,7 @@ def read_horizons(text: str, name: str) -> Ephemeris:
             read.append(_record(record))
         except InputError as error:
             raise InputError(f"{where(row)}: {error}") from None
-    gregorian = re.search(r"(?im)^\s*Calendar\s+mode\s*:\s*Gregorian", header)
+    gregorian = re.search(r"(?i)Calendar\s+mode\s*:\s*Gregorian", header)
     epoch, elapsed, unknown = _dates(read, scale, not gregorian, where)
     states = np.array([one.state for one in read]) * np.repeat([length, length / time], 3)
     table = StateTable(epoch, elapsed[unknown:], in_icrf(states, frame, epoch, elapsed)[unknown:])

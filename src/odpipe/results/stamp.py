@@ -55,9 +55,11 @@ class Stamp:
 
     def remove_stale_exports(self, folder: Path) -> None:
         """Those of the results that this stamp is about to replace. An edited one is the user's."""
-        for name, digest in previous.exports.items() if (previous := Stamp.read(folder)) else ():
+        previous = Stamp.read(folder)
+        for name, digest in previous.exports.items() if previous else ():
             file = folder / name
-            if name not in self.exports and file.name == name and digest == _digest(file) != "":
+            stale = name not in self.exports and file.name == name  # no path leads elsewhere
+            if stale and file.is_file() and _digest(file) == digest:
                 file.unlink(missing_ok=True)
 
     def announce(self, folder: Path) -> None:
