@@ -233,3 +233,22 @@ def test_a_stamp_from_before_exports_were_recorded_is_read(tmp_path):
     earlier = {"task": "publish/0", "sizes": {}, "summary": [], "warnings": []}
     (tmp_path / ".published.json").write_text(json.dumps(earlier))
     assert Stamp.read(tmp_path).exports == {}
+
+
+@pytest.mark.parametrize("name", ["a.tdm", "a.xml"])
+def test_names_that_were_exported_in_ascii_read_back(solve, tmp_path, name):
+    simulated = solve(NAMED, NAMED_SET)["out"]
+    exported(tmp_path, tdm=tmp_path / name)
+    result = solve(NAMED, f"tracking: {{again: {{file: {name}, track_id: Höhe, noise: 1 m}}}}")
+    assert result["out"]["samples"] == simulated["samples"]
+    assert np.abs(result["residuals/again"]["prefit"]).max() < 1e-6
+
+
+def test_other_results_leave_no_stale_export(solve, tmp_path):
+    solve(CRUISE)
+    oem, tdm = exported(tmp_path)
+    (oem.parent / "results.nc").unlink()
+    solve(CRUISE)
+    assert oem.exists() and tdm.exists()
+    solve(BURNING)
+    assert not oem.exists() and not tdm.exists()

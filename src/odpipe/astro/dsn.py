@@ -9,6 +9,7 @@ import re
 import numpy as np
 
 from odpipe.astro.constants import YEAR
+from odpipe.astro.names import ascii_name
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Epoch
 
@@ -60,5 +61,5 @@ ANTENNAS = {station.name: station for station in map(_antenna, _POSITIONS_M)}
 
 
 def station_key(name: str) -> str:
-    """What stays of a name when case, spaces and hyphens do not count: `DSS 14` is `dss14`."""
-    return re.sub(r"[\s_-]+", "", name).casefold()
+    """What stays of a name when case, accents, spaces and hyphens go: `DSS 14` is `dss14`."""
+    return re.sub(r"[\s_-]+", "", ascii_name(name)).casefold()

@@ -127,12 +127,14 @@ def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset 
 def _install(draft: Path, folder: Path, stamp: Stamp) -> None:
     """Move the new files in, and remove what was published before. Users' own files stay."""
     previous = stamp_before.sizes if (stamp_before := Stamp.read(folder)) else {}
+    stamp = stamp.after(stamp_before)
     stamp.write(draft)
     with replacing(folder / STAMP_FILE) as last, ExitStack() as renames:
         # All that needs room on the disk comes first. The store may be on another one.
         shutil.move(draft / STAMP_FILE, last)
         for name in stamp.sizes:
             shutil.move(draft / name, renames.enter_context(replacing(folder / name)))
+        stamp.remove_stale_exports(folder)
         # Should the renaming be cut short, the folder passes for neither study.
         replace(stamp, task="", sizes=previous | stamp.sizes).write(folder)
         for name in previous.keys() - stamp.sizes.keys():

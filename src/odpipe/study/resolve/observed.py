@@ -10,6 +10,7 @@ import numpy as np
 from odpipe.arrays import BoolArray
 from odpipe.astro.dsn import station_key
 from odpipe.astro.ephemeris import require_covered
+from odpipe.astro.names import ascii_name
 from odpipe.astro.time import Epoch
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
@@ -134,7 +135,8 @@ def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
     except InputError as error:
         raise Refusal((*path, "file"), str(error)) from None
     if section.track_id:
-        tracks = [one for one in tracks if one.label.casefold() == section.track_id.casefold()]
+        label = ascii_name(section.track_id).casefold()
+        tracks = [one for one in tracks if ascii_name(one.label).casefold() == label]
         if not tracks:
             raise Refusal((*path, "track_id"), "no segment of the file has this TRACK_ID")
     held = sorted({track.kind.name for track in tracks})

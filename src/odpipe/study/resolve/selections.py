@@ -33,7 +33,17 @@ from odpipe.study.sections.expect import ExpectationSection, IndependentSection
 from odpipe.study.sections.figures import FigureSection
 from odpipe.study.sweep import Axis
 
-_OWN_DIMENSIONS = ("time", "source", "considered", "row", "column", "xyz", "sample", "quantity")
+_OWN_DIMENSIONS = (
+    "time",
+    "source",
+    "considered",
+    "estimated",
+    "row",
+    "column",
+    "xyz",
+    "sample",
+    "quantity",
+)
 # A cell as it was typed: its coordinates, its value or bounds, and its place in the file.
 _Typed: TypeAlias = tuple[list[Any], dict[str, units.Measure], KeyPath]
 _Limited: TypeAlias = ExpectationSection | IndependentSection

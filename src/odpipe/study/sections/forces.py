@@ -133,7 +133,7 @@ class ForcesSection(Section):
     """What moves the spacecraft."""
 
     central_body: NamedBody | None = None
-    """By default the state's centre, if within its sphere of influence, or else the Sun."""
+    """By default the body orbited; or else the state's centre if it is near, or else the Sun."""
     third_bodies: OneOrMore[NamedBody] | None = None
     """By default the Sun, the planets and the Moon; about the Earth, the Sun and the Moon."""
     gravity: GravitySection | None = None
