@@ -144,7 +144,7 @@ def validation() -> str:
     page += ["| study | what | case | expected | independent | odpipe | verdict |"]
     page += ["|---|---|---|---|---|---|---|"]
     reasons: dict[str, int] = {}
-    for study in sorted((ROOT / "config").rglob("*.yaml")):
+    for study in [ROOT / "config/config.yaml", *sorted(ROOT.glob("config/studies/*.yaml"))]:
         for _, cells in groupby(judge(odpipe.run(study, results=ROOT / "results")), _row_of):
             page.append(_row(study, list(cells), reasons))
     page += ["", "## Why some values are not reproduced", ""]

@@ -40,7 +40,7 @@ def track(keyword, value, *others, round_trip=False, **metadata):
 def test_each_keyword_does_to_a_record_what_the_standard_says(keyword, metadata, value, later):
     one = track(keyword, 1000, **metadata)
     assert not one.refusal
-    assert one.values[0] == pytest.approx(value, rel=1e-14)
+    assert one.values[0] == pytest.approx(value, rel=1e-14, abs=0)
     elapsed = one.epoch - parse_date(TAG, "TDB")[0] + one.elapsed[0]
     assert elapsed == pytest.approx(later, rel=4e-10, abs=1e-9)  # a station's clock keeps TT
     assert one.count_time == (60 if keyword == "DOPPLER_INTEGRATED" else 0)

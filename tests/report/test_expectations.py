@@ -56,10 +56,12 @@ sweep: {cutoff: {set: solution.elevation_cutoff, values: [6 deg, 89 deg]}}
 expect:
   - &entry {quantity: sky/sigma_los_position, below: 1 au}
   - {<<: *entry, not_reproduced: a misprint}
-  - {<<: *entry, reduce: {cutoff: max, time: max}}
+  - {<<: *entry, reduce: {cutoff: max, time: max}}  # of those that have one
   - {<<: *entry, where: {cutoff: 6 deg}}
 """
-    assert [check.verdict for check in judge(solve(CRUISE, changes))] == ["missed"] * 3 + ["met"]
+    assert [check.verdict for check in judge(solve(CRUISE, changes))] == ["missed"] * 2 + [
+        "met"
+    ] * 2
 
 
 def test_times_that_only_some_cases_have_do_not_spoil_a_reduction(solve):

@@ -140,6 +140,12 @@ def test_a_b_plane_about_a_far_body(solve):
     assert "Jupiter" in warned(solve(APPROACH, changes))["far_target"]
 
 
+def test_a_warning_stays_with_its_own_cases_in_a_shared_store(solve):
+    sweep = "sweep: {cutoff: {set: solution.elevation_cutoff, values: [10 deg, 89 deg]}}"
+    assert "in 1 of 2 cases" in warned(solve(THREE_DAYS, sweep))["empty_set"]
+    assert warned(solve(THREE_DAYS, "solution: {elevation_cutoff: 10 deg}")) == {}
+
+
 def test_accept_moves_a_warning_among_the_assumptions(solve):
     results = solve(APPROACH, BURN + "accept: [perfect_burn]")
     assert warned(results) == {}

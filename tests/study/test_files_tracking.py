@@ -207,8 +207,8 @@ def test_real_ranges_to_mars_agree_with_de440_to_a_metre(solve, mars_ranges):
     metres = 1000 * residuals["prefit"].values[residuals["used"].values]
     assert residuals.sizes["sample"] == 1993
     assert len(metres) == pytest.approx(901, abs=2)
-    assert metres.std() < 1.2
-    assert abs(metres.mean()) < 6
+    assert metres.std() < 0.85
+    assert abs(metres.mean()) < 4.5
 
 
 @pytest.mark.parametrize("start", ["2007-09-01", "2009-10-01", "2011-11-15"])

@@ -94,12 +94,10 @@ def to_keplerian(state: FloatArray, gm: FloatArray | float) -> FloatArray:
 
 def apsides(state: FloatArray, gm: float) -> tuple[float, float]:
     """The least and the greatest distance of the osculating orbit, which may be infinite."""
-    momentum = np.cross(state[:3], state[3:])
-    eccentricity = float(norm(np.cross(state[3:], momentum) / gm - unit(state[:3])))
-    parameter = float(dot(momentum, momentum)) / gm
-    return parameter / (1 + eccentricity), parameter / (
-        1 - eccentricity
-    ) if eccentricity < 1 else np.inf
+    energy = dot(state[3:], state[3:]) / 2 - gm / norm(state[:3])
+    parameter = norm(np.cross(state[:3], state[3:])) ** 2 / gm
+    least = float(parameter / (1 + np.sqrt(max(1 + 2 * energy * parameter / gm, 0.0))))
+    return least, float(-gm / energy - least) if energy < 0 else np.inf
 
 
 def is_low(state: FloatArray, body: Body) -> bool:

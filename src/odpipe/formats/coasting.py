@@ -11,6 +11,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray, dot, norm
 from odpipe.astro.bodies import EARTH, EARTH_MOON_BARYCENTER, MASSES, MOON, SUN, Body, neighbours_of
+from odpipe.astro.elements import apsides
 from odpipe.astro.ephemeris import body_position, body_state
 from odpipe.astro.frames import rotation_to_icrf
 from odpipe.astro.mean_elements import EARTH_J2
@@ -51,19 +52,11 @@ def _offset(center: Body, body: Body, epoch: Epoch) -> FloatArray:
     return body_state(center, body, Timeline(epoch, "TDB"), np.zeros(1))[0]
 
 
-def apsides(gm: float, state: FloatArray) -> tuple[float, float]:
-    """The least and the greatest distance on a conic. An open one's greatest is infinite."""
-    energy = dot(state[3:], state[3:]) / 2 - gm / norm(state[:3])
-    parameter = norm(np.cross(state[:3], state[3:])) ** 2 / gm
-    least = float(parameter / (1 + np.sqrt(max(1 + 2 * energy * parameter / gm, 0.0))))
-    return least, float(-gm / energy - least) if energy < 0 else np.inf
-
-
 def orbited_body(center: Body, epoch: Epoch, state: FloatArray) -> Body | None:
     """The planet or moon that holds a spacecraft. One that it only passes or nears does not."""
     for body, relative in about_each(center, epoch, state).items():
         above = body != SUN and norm(relative[:3]) > body.radius / 2
-        if above and apsides(body.gm, relative)[1] < _HELD * body.sphere_of_influence:
+        if above and apsides(relative, body.gm)[1] < _HELD * body.sphere_of_influence:
             return body
     return None
 

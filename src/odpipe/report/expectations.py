@@ -1,6 +1,6 @@
 """Published values and requirements, judged against the results."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
@@ -8,10 +8,9 @@ import numpy as np
 import xarray as xr
 
 from odpipe.errors import InputError
-from odpipe.report.cases import sweep_of
 from odpipe.report.selection import lookup, reduce, select
 from odpipe.specs import codec
-from odpipe.specs.selections import Divisor, Expectation, Expected, Reductions
+from odpipe.specs.selections import Divisor, Expectation, Expected
 
 _Verdict: TypeAlias = Literal["met", "missed", "not reproduced"]
 
@@ -68,16 +67,16 @@ def judge(results: xr.DataTree) -> list[Check]:
 
 def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Check]:
     whole, name = lookup(results, entry.pick), str(entry.pick)
-    divisor, axes = entry.divided_by, sweep_of(results)
+    divisor = entry.divided_by
     if not divisor and whole.attrs["units"] not in (entry.unit, "mixed"):
         raise InputError(f"{name} is in {whole.attrs['units']}; give the values a unit like it")
     for cell in entry.cells:
         where = {**entry.where, **dict(zip(entry.along, cell.at, strict=True))}
-        values = _reduced(select(whole, where), entry.reduce, axes)
+        values = reduce(select(whole, where), entry.reduce)
         shown = name + "".join(f", {how} over {dim}" for dim, how in entry.reduce)
         if divisor:
             below = select(lookup(results, divisor.pick), {**where, **divisor.where})
-            values = values / _reduced(below, entry.reduce, axes)
+            values = values / reduce(below, entry.reduce)
             shown += f" over {_divisor(divisor, entry)}"
         ours, verdict = _judged(np.ravel(values.values).astype(float), cell, entry)
         scale, independent = entry.typed_scale, cell.independent.limits if cell.independent else {}
@@ -94,13 +93,6 @@ def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Ch
             reason=entry.not_reproduced if verdict == "not reproduced" else "",
             independent={key: limit / scale for key, limit in independent.items()},
         )
-
-
-def _reduced(values: xr.DataArray, reductions: Reductions, axes: Collection[str]) -> xr.DataArray:
-    """Times and samples that a case lacks are passed over, but not a case without an answer."""
-    dims = [dim for dim, _ in reductions if dim in values.dims]
-    unanswered = values.isnull().all([dim for dim in dims if dim not in axes])
-    return reduce(values, reductions).where(~unanswered.any([dim for dim in dims if dim in axes]))
 
 
 def _judged(values: np.ndarray, cell: Expected, entry: Expectation) -> tuple[float, _Verdict]:

@@ -35,7 +35,8 @@ class Warnings:
                 cases = np.zeros(len(grid.task), dtype=bool)
                 cases[cells] = raised.cases[grid.row[cells]] if raised.cases.ndim else raised.cases
                 text = f"{group}: {raised.caution.text}" if group else raised.caution.text
-                self._add(replace(raised.caution, text=text), cases.reshape(grid.shape))
+                if cases.any():  # a task may hold cases of other studies too
+                    self._add(replace(raised.caution, text=text), cases.reshape(grid.shape))
 
     def add_results(self, groups: Mapping[str, xr.Dataset]) -> None:
         """Those that only the cases together can show."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.elements import apsides
 from odpipe.cautions import warn
-from odpipe.formats.coasting import apsides
 from odpipe.formats.ephemeris import Extras
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study.document import KeyPath
@@ -38,7 +38,7 @@ class PassedOver:
         if stop - start < _SHORTEST_ARC or not (self.extras.surfaces or self.extras.burn_lengths):
             return
         body = self.spec.central_body
-        lowest = max(apsides(body.gm, np.array(self.spec.state))[0], body.radius)
+        lowest = max(apsides(np.array(self.spec.state), body.gm)[0], body.radius)
         in_air = body.has_atmosphere and lowest < body.radius + _HIGHEST_AIR
         for force, keys in self.extras.surfaces.items():
             if not self.spec.has(force) and (force != "drag" or in_air):
