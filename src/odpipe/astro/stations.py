@@ -40,6 +40,7 @@ class Station:
     position: FloatArray
     velocity: FloatArray = field(default_factory=lambda: np.zeros(3))
     epoch: Epoch = field(default_factory=lambda: Epoch(0))
+    min_elevation: float | None = None  # its own mask, if it has one
 
     def state(self, timeline: Timeline, times: FloatArray) -> FloatArray:
         """Geocentric position and velocity in celestial axes."""

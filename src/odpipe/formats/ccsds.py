@@ -80,6 +80,13 @@ def quantity(text: str, unit: str) -> float:
     return number(value.strip())
 
 
+def nearest_keyword(typed: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown one. Its words in another order are nearer than any spelling."""
+    words = re.findall(r"[A-Z]+|\d+", typed[:60])
+    same = [key for key in known if sorted(key.split("_")) == sorted(words)]
+    return suggest(same[0] if same else "_".join(words), known)
+
+
 @dataclass
 class Block:
     """Keywords that belong together, each at most once, such as a segment's metadata."""
@@ -97,7 +104,7 @@ class Block:
         if not entry.key:
             raise InputError(f'{where}: {shown(entry.value)} is not of the form "KEYWORD = value"')
         if entry.key not in self.known:
-            remedy = suggest(entry.key[:60], self.known)
+            remedy = nearest_keyword(entry.key, self.known)
             raise InputError(f"{where}: {shown(entry.key)} is not a keyword here; {remedy}")
         if entry.key in self:
             first = self.entries[entry.key].line

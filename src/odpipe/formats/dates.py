@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
@@ -41,6 +41,7 @@ _WEEKDAY = re.compile(r"^(A\.D\.|(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?) ", re
 _ISO = re.compile(
     r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))[T ](\d\d):(\d\d):(\d\d(?:\.\d{0,30})?)Z?", re.A
 )
+_YEAR_LAST = re.compile(r"(?<![\d./:-])(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})(?!\d)")
 _EXAMPLE = 'write one such as "1993-07-22T12:00:00", with TDB, TT or TAI after it if not UTC'
 
 
@@ -94,6 +95,22 @@ def parse_dates(
         whole[k], seconds[k] = epoch.whole, epoch.fraction
     first = Epoch(int(whole[0])) + float(seconds[0])
     return first, (whole - whole[0]) + (seconds - seconds[0])
+
+
+def orders_in(texts: Iterable[str]) -> set[bool]:
+    """Whether the day comes first, for each date such as 3/13/2020 that has but one reading."""
+    pairs = {found.groups()[:2] for text in texts if (found := _YEAR_LAST.search(text))}
+    return {int(one) > 12 for one, other in pairs if (int(one) > 12) != (int(other) > 12)}
+
+
+def year_first(text: str, day_first: bool) -> str:
+    """A date such as 3/12/2020 in ISO's order, now that its own is known."""
+
+    def turned(found: re.Match[str]) -> str:
+        day, month = (found[1], found[2]) if day_first else (found[2], found[1])
+        return f"{found[3]}-{month:0>2}-{day:0>2}"
+
+    return _YEAR_LAST.sub(turned, text, count=1)
 
 
 def _from_fields(fields: FloatArray, scale: str) -> tuple[FloatArray, FloatArray, FloatArray]:

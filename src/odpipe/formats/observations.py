@@ -6,6 +6,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.time import Epoch
+from odpipe.cautions import Caution
 from odpipe.measurements.links import Observable
 
 
@@ -29,3 +30,4 @@ class Track:
     light_time: bool = True
     label: str = ""
     refusal: str = ""  # why it cannot be used, which counts only if a study selects it
+    cautions: tuple[Caution, ...] = ()  # likewise

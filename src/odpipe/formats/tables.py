@@ -1,184 +1,183 @@
-"""Tables as spreadsheets save them: any separator, a title above the header, decimal commas."""
+"""Tables as spreadsheets save them: any separator, a title above the header, totals below.
+
+Whatever is not read is named in a warning, unless it plainly only describes.
+"""
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import cached_property
-from itertools import islice
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
 
+from odpipe.cautions import warn
 from odpipe.errors import InputError
+from odpipe.formats.headers import Header, Layout, find_header, plain, require_sound
+from odpipe.formats.sheet import Sheet
 from odpipe.formats.text import shown
 
-_SEPARATORS = ",;\t|"
-_TITLE_LINES = 200
-_LEADING_NUMBER = re.compile(r"([+\-−]?[\d.,]*\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.DOTALL)
-_SPACED = re.compile(r"[+\-−]?\d{1,3}( \d{3}){1,5}([.,]\d*)?(?![\d.,eE])")
-_GROUPED = {
-    mark: re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{point}\d*)?")
-    for mark, point in (",.", ".,")
-}
+_END = "\ufeff"  # follows the last line, to show a quote left open; decoded text never holds it
+_DESCRIPTIVE = re.compile(
+    r"(comment|note|remark|description)s?|country|city|location|region|complex|network|operator|"
+    r"agency|owner|weekday|#|no|nr|number|id|index|row|pass(id|no|number|#)?|unnamed:0"
+)
+_SUMS = r"(?i:(grand |sub[- ]?)?totals?|averages?|mean|median)|[Ss]um"  # SUM may be a site's code
+_TOTAL = re.compile(rf"({_SUMS})(?i: (hours|time|duration|passes|stations))?\s*(:.*|\(.*\))?")
+_SUBTOTAL = re.compile(r".+ (Total|Average)")  # as Excel labels those of each group
+_FAULTY_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,}[,;\t|])")  # a spreadsheet's error
+_BLANKS = ("", "-", "--", "---", "–", "—", "n/a", "N/A", "NaN", "nan")
+
+_Row = tuple[int, list[str]]  # its line, and its cells
 
 
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    name: str
-    title: str  # whatever stands above the header
-    lines: list[int]
-    cells: dict[str, list[str]]  # by column
-    units: dict[str, str]  # what follows a column's name in the header
-    separator: str
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def where(self, row: int) -> str:
-        return f"{self.name}:{self.lines[row]}"
-
-    def cell(self, column: str, row: int) -> str:
-        return self.cells[column][row] if column in self.cells else ""
-
-    def refusal(self, column: str, row: int, message: str) -> InputError:
-        return InputError(f"{self.where(row)}: {column}: {message}")
-
-    def amount(self, column: str, row: int) -> tuple[str, str]:
-        """A cell's number with a decimal point, and its unit: its own, or else the column's."""
-        cell = self.cell(column, row)
-        if spaced := _SPACED.match(cell):
-            digits = spaced[0].replace(" ", "").replace(",", ".")
-            return digits, cell[spaced.end() :].strip() or self.units[column]
-        if not (match := _LEADING_NUMBER.fullmatch(cell[:200])):
-            fault = f"{shown(cell)} is not a number" if cell else "this cell is empty; fill it"
-            raise self.refusal(column, row, fault)
-        digits = match[1]
-        for mark, point in (",.", ".,"):
-            if mark in digits and _GROUPED[mark].fullmatch(digits):
-                if point in digits or digits.count(mark) > 1:
-                    digits = digits.replace(mark, "")
-                elif mark != self._decimal_mark:
-                    fault = f'"{mark}" may mark thousands or decimals; write it as the other cells'
-                    raise self.refusal(column, row, f"{shown(cell)} is ambiguous: {fault}")
-                break
-        return digits.replace(",", "."), match[2].strip() or self.units[column]
-
-    @cached_property
-    def _decimal_mark(self) -> str:
-        """The mark that the table's other numbers show to be decimal, or its separator's usual."""
-        seen = {
-            mark
-            for cells in self.cells.values()
-            for cell in cells[:1000]
-            for mark in ",."
-            if re.fullmatch(rf"[+-]?\d+\{mark}\d+([eE].*)?", cell)
-            and not _GROUPED[mark].fullmatch(cell)
-        }
-        if len(seen) == 1:
-            return seen.pop()
-        if self.separator == ";" and any("," in c for cells in self.cells.values() for c in cells):
-            return ","
-        return "."
+def read_table(sheets: Mapping[str, str], layout: Layout) -> Sheet:
+    """From the first of a file's sheets that has the columns needed."""
+    headers = {name: find_header(text.split("\n", 250), layout) for name, text in sheets.items()}
+    fitting = (name for name, header in headers.items() if layout.needed(header.found))
+    name = next(fitting, None) or max(headers, key=lambda one: len(headers[one].found))
+    require_sound(headers[name], layout, name)
+    if others := [other for other in sheets if other != name]:
+        warn(
+            "unread",
+            f"Only the sheet {name} is read, and not {_some(others)}; move into it any rows that "
+            "should count",
+        )
+    return _sheet(sheets[name].split("\n"), name, headers[name], layout)
 
 
-def read_table(
-    text: str,
-    name: str,
-    columns: Mapping[str, Sequence[str]],
-    needed: Callable[[set[str]], bool],
-    example: str,
-    is_unit: Callable[[str], bool],
-) -> Sheet:
-    """`columns` gives the other names of each, and `needed` whether a header has enough of them.
+def _sheet(lines: list[str], name: str, header: Header, layout: Layout) -> Sheet:
+    places, title = _places(header, layout), lines[: header.line - 1]
+    for index in range(header.last_line, len(lines)):
+        if "#" in lines[index] and _is_comment(lines[index], header):
+            title.append(lines[index])
+            lines[index] = ""
+    rows = list(_data(_rows(lines, name, header, places.values()), name, header, places.values()))
+    units = {own: header.headings[place].unit for own, place in places.items()}
+    if rows and (row_of_units := _units_in(rows[0][1], places, layout)):
+        units |= row_of_units
+        del rows[0]
+    if not rows:
+        raise InputError(f"{name}:{header.line}: the table has no rows under its header")
 
-    Other columns are passed over, unless they look like a misspelling.
-    """
-    names = {_plain(other): own for own, others in columns.items() for other in (own, *others)}
-    lines = text.split("\n")
-    candidates = [
-        (number, separator, [_heading(cell, names, is_unit) for cell in cells])
-        for number, line in enumerate(lines[:_TITLE_LINES], start=1)
-        for separator in _SEPARATORS
-        for _, cells in _rows([line.lstrip("# ")[:10_000]], name, separator, number)
-    ]
-    fitting = [one for one in candidates if needed({own for own, _ in one[2] if own in columns})]
-    start, separator, header = next(iter(fitting), None) or max(
-        candidates, key=lambda one: sum(own in columns for own, _ in one[2]), default=(1, ",", [])
+    def column(place: int) -> list[str]:
+        return ["" if cells[place] in _BLANKS else cells[place] for _, cells in rows]
+
+    table, unread = {own: column(place) for own, place in places.items()}, []
+    for place, heading in enumerate(header.headings):
+        if place in places.values() or not any(cells := column(place)):
+            continue
+        if (own := layout.by_contents(heading, cells, table)) and own not in table:
+            table[own], units[own], places[own] = cells, heading.unit, place
+        elif heading.column:
+            unread.append(f"{shown(heading.typed)} (another column gives {heading.column})")
+        elif not _describes(heading.word, place, cells):
+            near = layout.nearest(heading, set(table))
+            label = shown(heading.typed) if heading.typed else f"number {place + 1}"
+            unread.append(label + f' (did you mean "{near}"?)' * bool(near))
+    if unread:
+        warn(
+            "unread",
+            f"{name}:{header.line}: these columns are not read: {_some(unread, 40)}. If one bears "
+            "on the values, rename it or work it into them; otherwise remove it",
+        )
+    numbers = [number for number, _ in rows]
+    typed = {own: header.headings[place].typed for own, place in places.items()}
+    return Sheet(
+        name, "\n".join(title), numbers, table, units, typed, header.line, header.separator
     )
-    found = [own for own, _ in header if own in columns]
-    for typed, _ in header if found else ():
-        missing = [other for other, own in names.items() if own not in found]
-        if typed not in columns and (near := get_close_matches(_plain(typed), missing, 1, 0.8)):
-            remedy = f'did you mean "{names[near[0]]}"?'
-            raise InputError(f"{name}:{start}: the column {shown(typed)} is not known; {remedy}")
-    if not fitting:
-        raise InputError(f'{name}:{start}: this table needs a header such as "{example}"')
-    if twice := [own for own in found if found.count(own) > 1]:
-        raise InputError(f"{name}:{start}: two columns give {twice[0]}; keep one")
-
-    places = {own: place for place, (own, _) in enumerate(header) if own in columns}
-    units = {own: unit for own, unit in header if own in columns}
-    numbers: list[int] = []
-    table: dict[str, list[str]] = {own: [] for own in places}
-    for number, cells in _rows(islice(lines, start, None), name, separator, start + 1):
-        if cells[0].startswith("#"):
-            continue
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{name}:{number}: this row has {len(cells)} cells and the header {len(header)}; "
-                "a decimal comma needs semicolons between the cells"
-            )
-        if not any(cells[place].strip("-") for place in places.values() if cells[place:]):
-            continue
-        if not numbers and (row_of_units := _units_in(cells, places, is_unit)):
-            units |= row_of_units
-            continue
-        numbers.append(number)
-        for own, place in places.items():
-            table[own].append(cells[place] if place < len(cells) else "")
-    if not numbers:
-        raise InputError(f"{name}:{start}: the table has no rows under its header")
-    return Sheet(name, "\n".join(lines[: start - 1]), numbers, table, units, separator)
 
 
-def _rows(
-    lines: Iterable[str], name: str, separator: str, first: int
-) -> Iterator[tuple[int, list[str]]]:
-    """Those that are not empty, with their line numbers."""
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+def _places(header: Header, layout: Layout) -> dict[str, int]:
+    """Of two headings for one column, the likelier name counts."""
+    ranks = {word: rank for rank, word in enumerate(layout.names)}
+    places: dict[str, int] = {}
+    for place, one in sorted(enumerate(header.headings), key=lambda p: ranks.get(p[1].word, 0)):
+        if one.column:
+            places.setdefault(one.column, place)
+    return dict(sorted(places.items(), key=lambda item: item[1]))
+
+
+def _is_comment(line: str, header: Header) -> bool:
+    line = line.lstrip().removeprefix('"')
+    numbered = not header.headings[0].column and re.match(r"#\d+\s*[,;\t|]", line)
+    return line.startswith("#") and not numbered and not _FAULTY_CELL.match(line)
+
+
+def _rows(lines: list[str], name: str, header: Header, places: Collection[int]) -> Iterator[_Row]:
+    """Those that are not empty. Quotes may hold a note of several lines, but never a row."""
+    body = chain((line + "\n" for line in lines[header.last_line :]), [_END])
+    reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
+    number = header.last_line + 1
+    stray = 'a quote (") opens here and takes in the rows below; close it or remove it'
     try:
         for cells in reader:
+            last = header.last_line + reader.line_num
+            if last > number:
+                taken = [line.split(header.separator) for line in lines[number:last]]
+                if any(_is_row(one, places) for one in taken) or (
+                    last > len(lines) and any(cell.strip() for one in taken for cell in one)
+                ):
+                    raise InputError(f"{name}:{number}: {stray}")
+            if last > len(lines):
+                cells[-1] = cells[-1].removesuffix(_END)
             if any(cells := [cell.strip() for cell in cells]):
-                yield first + reader.line_num - 1, cells
-    except csv.Error as error:
-        raise InputError(
-            f"{name}:{first + reader.line_num - 1}: {error}; check the quotes"
-        ) from None
+                yield number, cells
+            number = last + 1
+    except csv.Error:
+        fault = stray if '"' in lines[number - 1] else "a cell is too long; check the separators"
+        raise InputError(f"{name}:{number}: {fault}") from None
 
 
-def _units_in(
-    cells: list[str], places: Mapping[str, int], is_unit: Callable[[str], bool]
-) -> dict[str, str]:
+def _is_row(cells: list[str], places: Collection[int]) -> bool:
+    """Every kind of table has figures in at least two of its columns."""
+    return sum(bool(re.search(r"\d", cells[place])) for place in places if cells[place:]) > 1
+
+
+def _data(
+    rows: Iterator[_Row], name: str, header: Header, places: Collection[int]
+) -> Iterator[_Row]:
+    """Without rules, totals, footnotes, and the header again where two tables were joined."""
+    width, unread = len(header.headings), []
+    again = [plain(heading.typed) for heading in header.headings]
+    for number, cells in rows:
+        if any(cells[width:]):
+            raise InputError(
+                f"{name}:{number}: this row has {len(cells)} cells and the header {width}; "
+                "a decimal comma needs semicolons between the cells"
+            )
+        cells = cells[:width] + [""] * (width - len(cells))
+        filled = [place for place, cell in enumerate(cells) if cell.strip("-=:")]
+        label = cells[filled[0]] if filled else ""
+        if not label or _is_total(label, filled[0] in places):
+            continue
+        if label[0].isalpha() and plain(label) in again and list(map(plain, cells)) == again:
+            continue
+        is_text = len(filled) == 1 and " " in label and not re.search(r"\d[:.,]\d", label)
+        if is_text or not any(place in places for place in filled):
+            unread.append(f"{number} ({shown(label)})")
+        else:
+            yield number, cells
+    if unread:
+        warn(
+            "unread",
+            f"{name}: these lines hold no values, and are not read: {_some(unread)}. Complete "
+            'them, or begin them with "#"',
+        )
+
+
+def _is_total(label: str, in_known_column: bool) -> bool:
+    return bool(_TOTAL.fullmatch(label) or (in_known_column and _SUBTOTAL.fullmatch(label)))
+
+
+def _units_in(cells: list[str], places: Mapping[str, int], layout: Layout) -> dict[str, str]:
     """By column, if the row under the header holds nothing but units."""
-    typed = {own: cells[place].strip("()[]-") for own, place in places.items() if cells[place:]}
+    typed = {own: cells[place].strip("()[]-") for own, place in places.items()}
     given = {own: unit for own, unit in typed.items() if unit}
-    return given if all(not unit[0].isdigit() and is_unit(unit) for unit in given.values()) else {}
+    return given if all(not u[0].isdigit() and layout.is_unit(u) for u in given.values()) else {}
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", name).casefold()
+def _describes(word: str, place: int, cells: list[str]) -> bool:
+    numbers_the_rows = not word and not place and all(c.lstrip("#").isdigit() for c in cells)
+    return numbers_the_rows or bool(_DESCRIPTIVE.fullmatch(word))
 
 
-def _heading(
-    cell: str, names: Mapping[str, str], is_unit: Callable[[str], bool]
-) -> tuple[str, str]:
-    """The column and its unit, from `x`, `x (m)`, `x [m]` or `x_m`. Any other stays as typed."""
-    cell = cell[:100]
-    if match := re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", cell):
-        return names.get(_plain(match[1]), match[1]), match[2].strip()
-    if _plain(cell) in names:
-        return names[_plain(cell)], ""
-    for gap in reversed(list(re.finditer(r"[\s_/]+", cell))):
-        unit = re.sub(r"_(per_)?", "/", cell[gap.end() :])
-        if _plain(cell[: gap.start()]) in names and is_unit(unit):
-            return names[_plain(cell[: gap.start()])], unit
-    return cell, ""
+def _some(items: Sequence[str], most: int = 5) -> str:
+    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)

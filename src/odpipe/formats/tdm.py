@@ -7,50 +7,37 @@ Here seconds are the round trip, and km and km/s are half of it unless `round_tr
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.constants import SPEED_OF_LIGHT
-from odpipe.astro.dsn import station_key
-from odpipe.astro.time import SCALES, Epoch, tdb_minus_tt
-from odpipe.errors import InputError, suggest
+from odpipe.astro.time import Epoch, tdb_minus_tt
+from odpipe.cautions import Caution, warn
+from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import Block, Entry, quantity
 from odpipe.formats.dates import parse_dates, time_scale
 from odpipe.formats.observations import Track
+from odpipe.formats.tdm_clocks import CLOCK_KEYS, ClockSeries, with_clocks
+from odpipe.formats.tdm_unread import OTHER_DATA_KEYS, numbered, say_unread, unheeded
 from odpipe.formats.text import shown
 from odpipe.measurements.observables import OBSERVABLES
 
 INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
 
 _TYPES = {keyword: kind for kind in OBSERVABLES.values() for keyword in kind.tdm_keywords}
-_CLOCKS = ("CLOCK_BIAS", "CLOCK_DRIFT")
-_CLOCK_SCALES = set(map(station_key, SCALES))  # a clock may be compared with one of these
-
-
-def _numbered(*keys: str) -> list[str]:
-    return [f"{key}_{n}" for key in keys for n in range(1, 6)]
-
-
-_DATA_KEYS = {
-    *(*_TYPES, *_CLOCKS, "VLBI_DELAY", "DOPPLER_COUNT", "RECEIVE_FREQ", "ANGLE_1", "ANGLE_2"),
-    *_numbered("RECEIVE_FREQ", "TRANSMIT_FREQ", "TRANSMIT_FREQ_RATE"),
-    *_numbered("RECEIVE_PHASE_CT", "TRANSMIT_PHASE_CT"),
-    *("CARRIER_POWER", "PC_N0", "PR_N0", "MAG", "RCS", "STEC", "TROPO_DRY", "TROPO_WET"),
-    *("PRESSURE", "RHUMIDITY", "TEMPERATURE"),
-}
+_DATA_KEYS = {*_TYPES, *CLOCK_KEYS, *OTHER_DATA_KEYS}
 _METADATA_KEYS = (
     *("TIME_SYSTEM", "TRACK_ID", "MODE", "PATH", "PATH_1", "PATH_2", "TIMETAG_REF"),
-    *_numbered("PARTICIPANT", "TRANSMIT_DELAY", "RECEIVE_DELAY"),
+    *numbered("PARTICIPANT", "TRANSMIT_DELAY", "RECEIVE_DELAY"),
     *("TRANSMIT_BAND", "RECEIVE_BAND", "INTEGRATION_INTERVAL", "INTEGRATION_REF"),
     *("RANGE_MODULUS", "RANGE_UNITS", "CORRECTION_RANGE", "CORRECTION_DOPPLER"),
     "CORRECTIONS_APPLIED",
-    # The rest only describe, or belong to data that are not read.
+    # The rest only describe, or belong to data that are not read, or are `unheeded`.
     *("DATA_TYPES", "START_TIME", "STOP_TIME", "DATA_QUALITY", "RANGE_MODE", "FREQ_OFFSET"),
     *("TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR", "ANGLE_TYPE", "REFERENCE_FRAME"),
-    *("INTERPOLATION", "INTERPOLATION_DEGREE", *_numbered("EPHEMERIS_NAME")),
+    *("INTERPOLATION", "INTERPOLATION_DEGREE", *numbered("EPHEMERIS_NAME")),
     *(f"DOPPLER_COUNT_{word}" for word in ("BIAS", "SCALE", "ROLLOVER")),
     *(f"CORRECTION_{word}" for word in ("ANGLE_1", "ANGLE_2", "MAG", "RCS", "RECEIVE", "TRANSMIT")),
     *("CORRECTION_ABERRATION_YEARLY", "CORRECTION_ABERRATION_DIURNAL"),
@@ -69,22 +56,61 @@ class _Series:
     values: FloatArray
 
 
-def read_tdm(text: str, name: str, round_trip: bool = False) -> list[Track]:
-    tracks, others, clocks = [], set(), _Clocks()
+def read_tdm(
+    text: str,
+    name: str,
+    round_trip: bool = False,
+    station_delays: bool | None = None,
+    clocks: bool = True,
+) -> list[Track]:
+    """The last two choose calibrations to apply. With None, a range keeps its delays and warns."""
+    tracks, clock_series, untimed = [], [], []
+    others: dict[str, int] = {}
     for metadata, data in ccsds.segments(text, name, _METADATA_KEYS):
         light_time = not any(e.key == "COMMENT" and e.value == INSTANTANEOUS for e in data)
         for key, entries in _records(metadata, data).items():
-            if key in _TYPES:
-                track = _track(_series(key, metadata, entries), round_trip)
+            if key not in _TYPES and key not in CLOCK_KEYS:
+                others.setdefault(key, entries[0].line)
+            elif key in CLOCK_KEYS and not clocks:
+                continue
+            elif fault := _time_fault(metadata):
+                untimed.append((fault, key))
+            elif key in _TYPES:
+                track = _track(_series(key, metadata, entries), round_trip, station_delays)
                 tracks.append(replace(track, light_time=light_time))
-            elif key in _CLOCKS:
-                clocks.series.append(_series(key, metadata, entries))
             else:
-                others.add(key)
+                clock_series.append(_clock(_series(key, metadata, entries)))
+    if untimed and not tracks:
+        raise InputError(untimed[0][0])
     if not tracks:
         held = f"{', '.join(sorted(others))} data are not supported" if others else "it has no data"
         raise InputError(f"{name}: {held}; odpipe reads {', '.join(_TYPES)}")
-    return list(map(clocks.applied_to, tracks))
+    for key, fault in {key: fault for fault, key in reversed(untimed)}.items():
+        warn("unread", f"{fault}. The {key} records of such segments are not read")
+    say_unread(name, others)
+    return with_clocks(tracks, clock_series)
+
+
+def _time_fault(metadata: Block) -> str:
+    """A segment in a time system that is not supported does not spoil the others."""
+    typed = metadata.read("TIME_SYSTEM", str)
+    try:
+        time_scale(typed)
+    except InputError as error:
+        refusal = metadata.refusal("TIME_SYSTEM", str(error))
+        if typed.upper() not in ("UT1", "GMST", "MET", "MRT", "SCLK", "TCB", "TCG"):
+            raise refusal from None
+        return str(refusal)
+    return ""
+
+
+def _clock(series: _Series) -> ClockSeries:
+    metadata = series.metadata
+    names = [metadata.read(key, str) for key in numbered("PARTICIPANT") if key in metadata]
+    scale = metadata.read("TIME_SYSTEM", time_scale)
+    return ClockSeries(
+        series.key, series.where, names, scale, series.epoch, series.elapsed, series.values
+    )
 
 
 def _records(metadata: Block, data: list[Entry]) -> dict[str, list[Entry]]:
@@ -93,7 +119,9 @@ def _records(metadata: Block, data: list[Entry]) -> dict[str, list[Entry]]:
         if entry.key in _DATA_KEYS:
             records[entry.key].append(entry)
         elif entry.key not in ("COMMENT", "DATA_START", "DATA_STOP"):
-            remedy = suggest(entry.key[:60], sorted(_DATA_KEYS))
+            remedy = ccsds.nearest_keyword(entry.key, sorted(_DATA_KEYS))
+            if entry.key in _METADATA_KEYS:
+                remedy = "move it before META_STOP"
             raise InputError(
                 f"{metadata.name}:{entry.line}: {shown(entry.key or entry.value)} is not a keyword "
                 f"of data; {remedy if entry.key else 'write KEYWORD = date value'}"
@@ -133,7 +161,7 @@ def _series(key: str, metadata: Block, entries: list[Entry]) -> _Series:
     return _Series(key, metadata, where(0), *parse_dates(dates, scale, where), values)
 
 
-def _track(series: _Series, round_trip: bool) -> Track:
+def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Track:
     metadata, kind = series.metadata, _TYPES[series.key]
     track = Track(
         series.where,
@@ -143,6 +171,7 @@ def _track(series: _Series, round_trip: bool) -> Track:
         series.elapsed,
         bands=(metadata.read("TRANSMIT_BAND", str, ""), metadata.read("RECEIVE_BAND", str, "")),
         label=metadata.read("TRACK_ID", str, ""),
+        cautions=tuple(unheeded(metadata)),
     )
     try:
         mode = "SINGLE_DIFF" if kind.on_baseline else "SEQUENTIAL"
@@ -152,7 +181,7 @@ def _track(series: _Series, round_trip: bool) -> Track:
         track = replace(track, values=series.values + _correction(metadata, series.key))
         share = 0.5 if round_trip and path[2:] else 1.0
         if series.key == "RANGE":
-            return _range(track, metadata, path, share)
+            return _range(track, metadata, path, share, station_delays)
         metadata.choice("TIMETAG_REF", "RECEIVE", default="RECEIVE")
         track = replace(track, elapsed=track.elapsed - _delay(metadata, "RECEIVE", path[-1]))
         if series.key == "DOR":
@@ -193,13 +222,22 @@ def _correction(metadata: Block, keyword: str) -> float:
     return correction
 
 
-def _range(track: Track, metadata: Block, path: list[str], share: float) -> Track:
-    """A station's delays move the tags. Those of the transponders lengthen the round trip."""
+def _range(
+    track: Track, metadata: Block, path: list[str], share: float, station_delays: bool | None
+) -> Track:
+    """A station's delays move the tags. Those of the transponders lengthen the round trip.
+
+    The standard leaves the stations' in the round trip too, unless the partners agree otherwise
+    (3.4.15.2). No keyword says whether they did.
+    """
     unit = metadata.choice("RANGE_UNITS", "KM", "S", default="KM").lower()
     scale = SPEED_OF_LIGHT / 2 if unit == "s" else share
     held = sum(_delay(metadata, way, n) for n in path[1:-1] for way in ("RECEIVE", "TRANSMIT"))
+    ground = _delay(metadata, "TRANSMIT", path[0]) + _delay(metadata, "RECEIVE", path[-1])
+    if ground and station_delays is None:
+        track = replace(track, cautions=(*track.cautions, _delays_kept(metadata, path, ground)))
     modulus = scale * _amount(metadata, "RANGE_MODULUS", unit)
-    values = scale * track.values
+    values = scale * track.values - (ground * SPEED_OF_LIGHT / 2 if station_delays else 0.0)
     if metadata.choice("TIMETAG_REF", "RECEIVE", "TRANSMIT", default="RECEIVE") == "RECEIVE":
         elapsed = track.elapsed - _delay(metadata, "RECEIVE", path[-1])
     elif modulus or not np.all(np.abs(values) < 1e11):
@@ -210,6 +248,18 @@ def _range(track: Track, metadata: Block, path: list[str], share: float) -> Trac
         elapsed += tdb_minus_tt(track.epoch.whole, elapsed) - tdb_minus_tt(track.epoch.whole, sent)
     return replace(
         track, elapsed=elapsed, values=values - held * SPEED_OF_LIGHT / 2, modulus=modulus
+    )
+
+
+def _delays_kept(metadata: Block, path: list[str], delay: float) -> Caution:
+    keys = [f"TRANSMIT_DELAY_{path[0]}", f"RECEIVE_DELAY_{path[-1]}"]
+    keys = [key for key in keys if key in metadata]
+    return Caution(
+        "unapplied",
+        f"{metadata.name}:{metadata.entries[keys[0]].line}: the range keeps the stations' "
+        f"{' and '.join(keys)}, worth {delay * SPEED_OF_LIGHT / 2:.4g} km. Give the set "
+        '"calibrations: {station_delays: apply}" to take that out, as the standard intends, or '
+        '"skip" if the producer has',
     )
 
 
@@ -236,48 +286,3 @@ def _dor(track: Track, metadata: Block, path: list[str]) -> Track:
         second_receiver=metadata.read(f"PARTICIPANT_{other[1]}", str),
         modulus=modulus,
     )
-
-
-def _participants(metadata: Block) -> list[str]:
-    return [metadata.read(key, station_key) for key in _numbered("PARTICIPANT") if key in metadata]
-
-
-class _Clocks:
-    """A bias between the two clocks of a baseline is taken out of its DOR.
-
-    It is the second participant's clock less the first's, and each value holds until the next.
-    """
-
-    def __init__(self) -> None:
-        self.series: list[_Series] = []
-        self._between = cache(self._biases)
-
-    def applied_to(self, track: Track) -> Track:
-        if track.refusal or not self.series:
-            return track
-        ends = track.path[-1], track.second_receiver or track.path[0]
-        try:
-            times, biases = self._between(*map(station_key, ends), bool(track.second_receiver))
-        except InputError as error:
-            return replace(track, refusal=str(error))
-        if not len(times):
-            return track
-        elapsed = (track.epoch - self.series[0].epoch) + track.elapsed
-        latest = np.maximum(np.searchsorted(times, elapsed, side="right") - 1, 0)
-        return replace(track, values=track.values - SPEED_OF_LIGHT * biases[latest])
-
-    def _biases(self, near: str, far: str, is_baseline: bool) -> FloatArray:
-        """Times from the first series, and the far clock's lead."""
-        ends, steps = [near, far], [np.zeros((2, 0))]
-        for series in self.series:
-            pair = _participants(series.metadata)
-            if series.key == "CLOCK_BIAS" and is_baseline and pair in (ends, ends[::-1]):
-                times = (series.epoch - self.series[0].epoch) + series.elapsed
-                steps.append(np.array([times, series.values * (1 if pair == ends else -1)]))
-            elif series.values.any() and set() < set(pair) - _CLOCK_SCALES <= set(ends):
-                raise InputError(
-                    f"{series.where}: {series.key} is not supported, but for a CLOCK_BIAS between "
-                    "the two stations of DOR; apply it beforehand"
-                )
-        table = np.hstack(steps)
-        return table[:, np.argsort(table[0])]

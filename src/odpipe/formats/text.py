@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 from odpipe.errors import InputError
+from odpipe.formats.packing import require_unpacked
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,6 +38,7 @@ def decode(data: bytes, name: str) -> str:
 
     Another code page keeps its numbers and keywords, and garbles only its own letters.
     """
+    require_unpacked(data, name)
     encoding = next((own for mark, own in _MARKS if data.startswith(mark)), "utf-8")
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)
     if encoding == "utf-8" and 4 * max(even, odd) > min(len(data), 200):

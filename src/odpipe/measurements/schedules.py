@@ -14,6 +14,7 @@ from odpipe.astro.constants import DAY
 from odpipe.astro.time import SCALE_DRIFT
 
 IDLE = -1
+_HOUR = 3600.0
 
 
 @dataclass(frozen=True)
@@ -81,9 +82,22 @@ def within(windows: Sequence[tuple[float, float]], tags: FloatArray) -> BoolArra
     return inside
 
 
-def passes_from_gaps(times: FloatArray, gap: float = 3600.0) -> IntArray:
-    """Pass numbers for one link's observed samples, in order: a long silence starts a new pass."""
-    return np.cumsum(np.diff(times, prepend=times[:1]) > gap)
+def passes_from_gaps(times: FloatArray, gap: float) -> IntArray:
+    """Pass numbers for one link's observed samples, in order: a longer silence starts a pass."""
+    # Tags that are a gap apart in UTC differ from that here, by the scales' rates or a leap second.
+    return np.cumsum(np.diff(times, prepend=times[:1]) > 1.001 * gap)
+
+
+def usual_gap(times: FloatArray, period: float = np.inf) -> float:
+    """The longest silence within a pass: an hour, or for sparse data enough to miss one sample.
+
+    Steps of over four hours are taken to lie between passes. A satellite of the Earth, which has a
+    `period`, sets within half of that.
+    """
+    steps = np.diff(times)
+    steps = steps[steps < 4.001 * _HOUR]
+    sparse = 2.5 * float(np.median(steps)) if len(steps) else 0.0
+    return max(_HOUR, min(sparse, 6 * _HOUR, period / 2))
 
 
 def _by_culmination(schedule: Schedule, tags: FloatArray, elevation: FloatArray) -> IntArray:

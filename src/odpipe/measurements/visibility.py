@@ -19,7 +19,7 @@ class Visibility:
 
     # The lowest of the legs. Through a relay, it is the relay's above the spacecraft's horizontal.
     elevation: FloatArray
-    clear: BoolArray  # every station has its leg above the horizon, and no body is in the way
+    clear: BoolArray  # every station has its leg above its horizon and mask; no body is in the way
     sun_angle: FloatArray  # between the Sun and the last leg, at the receiver
     spacecraft_time: FloatArray
 
@@ -33,9 +33,11 @@ def _look(scene: Scene, link: Link, times: FloatArray) -> tuple[FloatArray, ...]
     signals, path = link.observable.signals(scene, link, times), link.route.path
     signal, place = signals[0], path.index(SPACECRAFT)
     elevation = np.full(len(times), np.pi / 2)  # with no station, there is no horizon
+    clear = np.ones(len(times), dtype=bool)
     for contact in (contact for one in signals for contact in one.contacts):
         elevation = np.minimum(elevation, contact.elevation)
-    clear = (elevation > 0) & ~np.any([_blocked(signal, leg) for leg in signal.legs], axis=0)
+        clear &= contact.elevation > max(contact.station.min_elevation or 0.0, 0.0)
+    clear &= ~np.any([_blocked(signal, leg) for leg in signal.legs], axis=0)
 
     at_craft = signal.events[place]
     if not signal.legs:

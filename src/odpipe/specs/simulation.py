@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.stations import Station
@@ -34,6 +34,15 @@ class Observed:
     modulus: FloatArray  # or zero
 
 
+@dataclass(frozen=True)
+class SharedLink(Link):
+    """An observed link, some of whose samples another set has selected too."""
+
+    @classmethod
+    def of(cls, link: Link) -> "SharedLink":
+        return cls(**{one.name: getattr(link, one.name) for one in fields(link)})
+
+
 @dataclass(frozen=True, eq=False)
 class TrackingSpec:
     """A tracking set: either scheduled, or observed."""
@@ -48,6 +57,7 @@ class TrackingSpec:
     revolutions: Revolutions | None = None
     windows: tuple[Window, ...] | None = None
     observed: tuple[Observed, ...] = ()  # for each link
+    pass_gap: float | None = None  # the longest silence within an observed pass
 
     @property
     def observable(self) -> Observable:

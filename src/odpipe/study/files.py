@@ -10,8 +10,10 @@ from odpipe.formats import ccsds
 from odpipe.formats.ephemeris import Ephemeris
 from odpipe.formats.horizons import is_horizons, read_horizons
 from odpipe.formats.orbit_messages import read_oem, read_opm
+from odpipe.formats.packing import ZIP_MARK, require_unpacked
 from odpipe.formats.spk import is_spice, read_spk
 from odpipe.formats.text import decode
+from odpipe.formats.workbook import sheets_in
 from odpipe.study import limits
 from odpipe.study.inputs import InputFile
 
@@ -35,11 +37,23 @@ def once(read: Callable[Concatenate[InputFile, P], T]) -> Callable[Concatenate[I
 
 def text_of(file: InputFile, most_lines: int = 0) -> str:
     limit = most_lines or limits.FILE_LINES
+    require_unpacked(file.data, file.name)
     if max(file.data.count(b"\n"), file.data.count(b"\r")) > limit:
         raise InputError(f"{file.name} passes the limit of {limit:,} lines")
     if not (text := decode(file.data, file.name)) or text.isspace():
         raise InputError(f"{file.name} is empty; save or fetch it again")
     return text
+
+
+def sheets_of(file: InputFile, most_lines: int = 0) -> dict[str, str]:
+    """The text of a table, or of each sheet of a workbook, by its name."""
+    if not file.data.startswith(ZIP_MARK):
+        return {file.name: text_of(file, most_lines)}
+    sheets = sheets_in(file.data, file.name)
+    for name, text in sheets.items():
+        if most_lines and text.rstrip().count("\n") > most_lines:
+            raise InputError(f"{name} passes the limit of {most_lines:,} lines")
+    return sheets
 
 
 @once

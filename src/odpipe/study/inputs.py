@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from odpipe.errors import InputError
+from odpipe.formats.packing import unpacked
 from odpipe.study import limits
 from odpipe.study.document import Origin, Text
 
@@ -19,12 +20,13 @@ class InputFile:
 
 
 def read_limited(path: Path, limit: int) -> bytes:
+    """A file's bytes, unpacked if it is gzipped. The limit holds before and after."""
     try:
         if not path.is_file():
             raise InputError(f'there is no file "{path}"')
         if path.stat().st_size > limit:
             raise InputError(f'"{path}" is over the size limit of {limit // 2**20} MiB')
-        return path.read_bytes()
+        return unpacked(path.read_bytes(), f'"{path}"', limit)
     except OSError as error:
         raise InputError(f'"{path}" cannot be read: {error.strerror}') from None
 

@@ -25,6 +25,9 @@ cm = m / 100 = _ = centimeter = centimetre = centimeters = centimetres
 mm = m / 1000 = _ = millimeter = millimetre = millimeters = millimetres
 um = m / 1e6
 nm = m / 1e9
+ft = 0.3048 m = _ = foot = feet
+mi = 5280 ft = _ = mile = miles
+nmi = 1852 m
 au = 149597870.7 km
 ms = s / 1000 = _ = msec
 us = s / 1e6 = _ = usec

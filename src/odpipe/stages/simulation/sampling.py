@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, IntArray
+from odpipe.astro.bodies import EARTH
 from odpipe.astro.elements import to_keplerian
 from odpipe.astro.time import SCALE_DRIFT
 from odpipe.errors import Unsolvable
@@ -41,7 +43,8 @@ def _observed(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
         times = timeline.from_tdb((spec.start - timeline.epoch) + data.elapsed)
         view = look(scene, link, times)
         _require_reach(scene, link, view.spacecraft_time)
-        passes = numbered + schedules.passes_from_gaps(times)
+        gap = spec.pass_gap or schedules.usual_gap(times, _earth_period(scene, view))
+        passes = numbered + schedules.passes_from_gaps(times, gap)
         numbered = passes[-1] + 1
         seen = view.elevation, view.sun_angle, view.spacecraft_time
         noise = _noise(spec, link, view.sun_angle)
@@ -105,6 +108,14 @@ def _noise(spec: TrackingSpec, link: Link, sun_angle: FloatArray) -> FloatArray:
         factor = media.scintillation_factor(sun_angle, count, link.frequencies)
         noise = np.hypot(noise, spec.scintillation * factor)
     return noise
+
+
+def _earth_period(scene: Scene, view: Visibility) -> float:
+    """Infinite for a spacecraft that does not circle the Earth."""
+    if scene.spacecraft.central_body == EARTH:
+        with suppress(Unsolvable):
+            return _period(scene, float(view.spacecraft_time[0]))
+    return math.inf
 
 
 def _period(scene: Scene, time: float) -> float:

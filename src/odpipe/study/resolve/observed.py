@@ -1,5 +1,6 @@
 """The part of a file of observed tracking that a set selects, link by link."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -11,6 +12,7 @@ from odpipe.arrays import BoolArray
 from odpipe.astro.dsn import station_key
 from odpipe.astro.ephemeris import require_covered
 from odpipe.astro.time import Epoch
+from odpipe.cautions import Caution, Cautions, collecting, repeat, warn
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.observations import Track
@@ -21,12 +23,12 @@ from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.schedules import Schedule, within
 from odpipe.specs.simulation import Observed, Window
 from odpipe.study.document import KeyPath, Refusal
-from odpipe.study.files import once, text_of
+from odpipe.study.files import once, sheets_of
 from odpipe.study.inputs import InputFile
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.sections.stations import Network
 from odpipe.study.sections.tracking import BANDS, TrackingSection
-from odpipe.study.tables import tracks_in_table
+from odpipe.study.tables.tracking import tracks_in_table
 
 # Typical uplinks and downlinks in Hz. They only scale the effects of plasma.
 _BANDS = BANDS | {
@@ -69,7 +71,10 @@ def observed_series(
     relays: Mapping[str, Orbit],
     path: KeyPath,
 ) -> tuple[Epoch, list[ObservedLink]]:
-    """The date of the first sample, from which the times count, and the samples of each link."""
+    """The date of the first sample, from which the times count, and the samples of each link.
+
+    Those are in the file's order.
+    """
     tracks = _tracks(section, path)
     start = section.start.resolve(orbit.events, (*path, "start")) if section.start else None
     stop = section.stop.resolve(orbit.events, (*path, "stop")) if section.stop else None
@@ -109,18 +114,32 @@ def observed_series(
             f"{last} at {heard}; widen the selection",
         )
     parts = [part for own in chosen.values() for part in own]
+    _say_once([caution for track, _ in parts for caution in track.cautions])
     first = min(track.epoch + float(track.elapsed[rows].min()) for track, rows in parts)
     return first, [_series(section, key, chosen[key], first) for key in sorted(chosen)]
 
 
+def _say_once(cautions: list[Caution]) -> None:
+    """A file of many segments says the same in each, with other lines and figures."""
+    alike: dict[str, list[Caution]] = defaultdict(list)
+    for caution in dict.fromkeys(cautions):
+        alike[re.sub(r'[\d.]+(e[+-]\d+)?|= "[^"]*"', "", caution.text)].append(caution)
+    for first, *others in alike.values():
+        warn(first.code, first.text + f" (so too in {len(others):,} more segments)" * bool(others))
+
+
 @once
-def _tracks_in(file: InputFile, round_trip: bool) -> list[Track]:
-    text = text_of(file)
+def _tracks_in(
+    file: InputFile, round_trip: bool, station_delays: bool | None, clocks: bool
+) -> tuple[list[Track], str]:
+    """With the kind of CCSDS message, which is nothing for a table."""
+    sheets = sheets_of(file)
+    text = next(iter(sheets.values()))
     if (message := ccsds.kind_of(text)) == "TDM":
-        return read_tdm(text, file.name, round_trip)
+        return read_tdm(text, file.name, round_trip, station_delays, clocks), message
     if message:
         raise InputError(f"{file.name}: a CCSDS {message} holds no tracking; give a TDM or a CSV")
-    return tracks_in_table(text, file.name, round_trip)
+    return tracks_in_table(sheets, round_trip), message
 
 
 def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
@@ -129,22 +148,25 @@ def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
     if stray := section.given(*_SCHEDULE_KEYS, "relays", "transmitter"):
         raise Refusal((*path, stray[0]), 'the "file" says when and how it tracked; remove this')
     only_station = section.stations[0] if len(section.stations) == 1 else ""
+    chosen = section.calibrations
+    delays = None if chosen.station_delays is None else chosen.station_delays == "apply"
     try:
-        tracks = _tracks_in(section.file, section.round_trip)
+        with collecting() as said:
+            tracks, message = _tracks_in(
+                section.file, section.round_trip, delays, chosen.clocks == "apply"
+            )
     except InputError as error:
         raise Refusal((*path, "file"), str(error)) from None
+    repeat(said)
+    if section.given("calibrations") and not message:
+        warn("no_effect", f"{'.'.join(map(str, path))}.calibrations: a table holds none; remove it")
     if section.track_id:
         tracks = [one for one in tracks if one.label.casefold() == section.track_id.casefold()]
         if not tracks:
             raise Refusal((*path, "track_id"), "no segment of the file has this TRACK_ID")
-    held = sorted({track.kind.name for track in tracks})
-    kinds = [section.type] if section.type else held
-    if len(kinds) > 1:
-        kinds = [kind for kind in held if _takes(OBSERVABLES[kind], section.noise.unit)]
-    if len(kinds) != 1 or kinds[0] not in held:
-        raise Refusal((*path, "type"), f"the file holds {' and '.join(held)}; choose from these")
-    section.require_fitting(OBSERVABLES[kinds[0]], path)
-    tracks = [track for track in tracks if track.kind.name == kinds[0]]
+    kind = _kind(section, tracks, said, path)
+    section.require_fitting(kind, path)
+    tracks = [track for track in tracks if track.kind is kind]
     if any(track.path[-1:] == ("",) for track in tracks):
         if not only_station:
             raise Refusal((*path, "stations"), "the table names no station; give the one here")
@@ -152,6 +174,25 @@ def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
             replace(one, path=(one.path[0] or only_station, "", only_station)) for one in tracks
         ]
     return tracks
+
+
+def _kind(
+    section: TrackingSection, tracks: list[Track], said: Cautions, path: KeyPath
+) -> type[Observable]:
+    held = sorted({track.kind.name for track in tracks})
+    fitting = [name for name, kind in OBSERVABLES.items() if _takes(kind, section.noise.unit)]
+    asked = [section.type] if section.type else fitting or held
+    if len(kinds := [name for name in held if name in asked]) == 1:
+        return OBSERVABLES[kinds[0]]
+    holds = f"the file holds {' and '.join(held)}"
+    if kinds:
+        raise Refusal((*path, "type"), f"{holds}; choose from these")
+    # What the set asks for may well be there, in a form that is not read.
+    unread = [caution.text for caution in said if caution.code == "unread"]
+    wanted = " or ".join(OBSERVABLES[name].words for name in asked)
+    key, asker = ("type", "the set") if section.type else ("noise", f"a noise of {section.noise}")
+    remedy = ". ".join(unread[:3]) or "choose from these"
+    raise Refusal((*path, key), f"{asker} asks for {wanted}, but {holds} only; {remedy}")
 
 
 def _takes(kind: type[Observable], unit: str) -> bool:
@@ -249,8 +290,7 @@ def _series(
             for one, rows in parts
         ]
     )
-    order = np.argsort(elapsed, kind="stable")
-    data = Observed(elapsed[order], values[order], modulus[order])
+    data = Observed(elapsed, values, modulus)
     quasar = section.quasar.built() if section.given("quasar") else None
     observable = section.observable(parts[0][0].kind, count_time=key.count_time, quasar=quasar)
     told = {"light_time": key.light_time, "uplink": key.uplink, "downlink": key.downlink}

@@ -17,6 +17,7 @@ from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.resolve.observed import first_observed, observed_series
 from odpipe.study.resolve.orbit import Orbit
+from odpipe.study.resolve.repeats import with_shared_links, without_repeats
 from odpipe.study.sections.base import covered, named
 from odpipe.study.sections.schedule import TabledWindow
 from odpipe.study.sections.stations import Network
@@ -90,6 +91,7 @@ def resolve_tracking(
         name: (_observed if section.file else _simulated)(name, section, network, orbit, relays)
         for name, section in sections.items()
     }
+    sets = with_shared_links(sets)
     names = {name for one in sets.values() for link in one.links for name in link.route.names}
     stations = {name: station for name in names - relays.keys() if (station := network.get(name))}
     tracking = Tracking(sets, stations, sorted(names & relays.keys()))
@@ -106,7 +108,7 @@ def _simulated(
     name: str, section: TrackingSection, network: Network, orbit: Orbit, relays: Mapping[str, Orbit]
 ) -> TrackingSpec:
     path = ("tracking", name)
-    if stray := section.given("object", "track_id", "round_trip"):
+    if stray := section.given("object", "track_id", "round_trip", "calibrations", "pass_gap"):
         raise Refusal((*path, stray[0]), 'this goes with a "file" of observed data; remove it')
     windows = _windows(section, network, orbit, path)
     if not section.stations:
@@ -151,9 +153,18 @@ def _observed(
     orbit.require(times, times, (*path, "file"), seen=links[0].light_time)
     stop, noise = start + float(elapsed.max()), _noise(section, links, path)
     data = tuple(one.data for one in series)
-    return TrackingSpec(
-        links, start, stop, _USUAL_COUNT, noise, section.solar_scintillation, observed=data
+    spec = TrackingSpec(
+        links,
+        start,
+        stop,
+        _USUAL_COUNT,
+        noise,
+        section.solar_scintillation,
+        observed=data,
+        pass_gap=section.pass_gap,
     )
+    assert section.file
+    return without_repeats(spec, section.file.name)
 
 
 def _noise(section: TrackingSection, links: Sequence[Link], path: KeyPath) -> float:

@@ -26,7 +26,7 @@ from odpipe.study.sections.base import (
     measured,
     one_of,
 )
-from odpipe.study.tables import window_rows
+from odpipe.study.tables.windows import window_rows
 
 
 class WindowSection(Section):
@@ -126,7 +126,7 @@ class ScheduleSection(Section):
     min_elevation: Latitude = 0.0
     """The mask that the schedule keeps above. `solution.elevation_cutoff` is cheaper to sweep."""
     windows: Windows | None = None
-    """Track only within these: a list, or a CSV file. They stand in for a start and a stop."""
+    """Track only within these: a list, or a table's file. They stand in for a start and a stop."""
     pass_length: Interval | None = None
     """Track for so long each day, around culmination."""
     pass_offset: Offset = 0.0

@@ -1,6 +1,7 @@
 """`stations`."""
 
 import re
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
@@ -27,9 +28,10 @@ from odpipe.study.sections.base import (
     measured,
     validate,
 )
-from odpipe.study.tables import station_rows
+from odpipe.study.tables.stations import station_rows
 
 _FORMS = (("latitude", "longitude", "height"), ("spin_radius", "longitude", "z"), ("position",))
+_SAME_PLACE = 1.0  # km
 
 
 class StationSection(Section):
@@ -51,10 +53,15 @@ class StationSection(Section):
     """Plate motion in Earth-fixed axes, such as `[-18 mm/yr, 6.5 mm/yr, -3.8 mm/yr]`."""
     epoch: Date | None = None
     """When the station was at these coordinates. Plate motion needs it."""
+    min_elevation: Latitude | None = None
+    """Its own mask, which holds beside that of a set. Alone, it is given to the station of this
+    name that is built in or in a table."""
 
     @model_validator(mode="after")
     def _on_the_ground(self) -> Self:
         given = set(self.given(*(key for form in _FORMS for key in form)))
+        if self.min_elevation is not None and not given and not self.velocity:
+            return self
         if given not in map(set, _FORMS):
             raise Refusal((), "give " + "; or ".join(", ".join(form) for form in _FORMS))
         if abs(height := float(to_geodetic(self._position())[2])) > 30:
@@ -63,9 +70,14 @@ class StationSection(Section):
             raise Refusal(("velocity",), 'plate motion needs the "epoch" of the coordinates')
         return self
 
+    @property
+    def has_place(self) -> bool:
+        return self.position is not None or self.longitude is not None
+
     def station(self, name: str) -> Station:
         epoch = self.epoch.resolve({}, ("stations", name, "epoch")) if self.epoch else Epoch(0)
-        return Station(name, self._position(), np.array(self.velocity or [0.0] * 3), epoch)
+        velocity = np.array(self.velocity or [0.0] * 3)
+        return Station(name, self._position(), velocity, epoch, self.min_elevation)
 
     def _position(self) -> FloatArray:
         if self.position:
@@ -75,20 +87,38 @@ class StationSection(Section):
         return from_cylindrical(self.spin_radius or 0.0, self.longitude or 0.0, self.z or 0.0)
 
 
+@dataclass(frozen=True, eq=False)
+class _Entry:
+    """A station with its other names, or only a mask for one that is given elsewhere."""
+
+    name: str
+    station: Station | None
+    min_elevation: float | None
+    other_names: tuple[str, ...] = ()
+    where: str = ""  # in a table
+
+
+def _entry(name: str, section: StationSection, *others: str, where: str = "") -> _Entry:
+    station = section.station(name) if section.has_place else None
+    return _Entry(name, station, section.min_elevation, others, where)
+
+
 @once
-def _table(file: InputFile) -> list[Station]:
-    stations: dict[str, Station] = {}
-    for where, name, tree in station_rows(file):
+def _table(file: InputFile) -> list[_Entry]:
+    entries: dict[str, _Entry] = {}
+    for where, (name, *others), tree in station_rows(file):
         name = _spelt_out(name)
         try:
-            if station_key(name) in stations:
+            if station_key(name) in entries:
                 raise Refusal((), f'the station "{name}" is repeated; keep one')
             section = validate(StationSection, tree, ())
-            stations[station_key(name)] = section.station(validate(Name, name, ()))
+            entries[station_key(name)] = _entry(
+                validate(Name, name, ()), section, *others, where=where
+            )
         except Refusal as refusal:
             keys = [part for part in refusal.path if isinstance(part, str)]
             raise InputError(": ".join([where, *keys, str(refusal)])) from None
-    return list(stations.values())
+    return list(entries.values())
 
 
 def _spelt_out(name: str) -> str:
@@ -112,10 +142,17 @@ class Network:
 
     def __init__(self, section: StationsSection) -> None:
         entries: dict[str, Any] = section
-        own = [one.station(name) for name, one in entries.items() if not isinstance(one, list)]
+        own = [_entry(name, one) for name, one in entries.items() if not isinstance(one, list)]
         tables = [table for one in entries.values() if isinstance(one, list) for table in one]
-        listed = [station for table in tables for station in table]
-        self._stations = {station_key(s.name): s for s in (*ANTENNAS.values(), *listed, *own)}
+        given = [*(entry for table in tables for entry in table), *own]
+        self._stations = {station_key(name): station for name, station in ANTENNAS.items()}
+        self._aliases: dict[str, str] = {}
+        for entry in given:
+            if entry.station:
+                self._add(entry.station, entry.other_names)
+        for entry in given:
+            if not entry.station:
+                self._mask(entry)
         if len({station_key(name) for name in section}) < len(section):
             raise Refusal(("stations",), "two names differ only in spelling; rename one")
 
@@ -124,11 +161,34 @@ class Network:
         return [station.name for station in self._stations.values()]
 
     def get(self, name: str) -> Station | None:
-        known = self._stations
-        return known.get(station_key(name)) or known.get(station_key(_spelt_out(name)))
+        keys = (self._aliases.get(key, key) for key in map(station_key, (name, _spelt_out(name))))
+        return next(filter(None, map(self._stations.get, keys)), None)
 
     def find(self, name: str, path: KeyPath) -> Station:
         if (station := self.get(name)) is None:
             remedy = suggest(name, self.names)
             raise Refusal(path, f'there is no station "{name}" (add it under "stations"); {remedy}')
         return station
+
+    def _add(self, station: Station, other_names: tuple[str, ...]) -> None:
+        key = station_key(station.name)
+        self._stations[key] = station
+        self._aliases.pop(key, None)
+        for name in other_names:
+            antenna = ANTENNAS.get(_spelt_out(name))
+            # An id of 14 may be just a row's number, so it replaces DSS-14 only at its place.
+            same = antenna and np.linalg.norm(antenna.position - station.position) < _SAME_PLACE
+            for alias in map(station_key, (name, _spelt_out(name)) if same else (name,)):
+                if alias not in self._stations or (same and alias != key):
+                    self._aliases[alias] = key
+
+    def _mask(self, entry: _Entry) -> None:
+        station = next(filter(None, map(self.get, (entry.name, *entry.other_names))), None)
+        if station is None:
+            raise Refusal(
+                ("stations",) if entry.where else ("stations", entry.name),
+                f"{entry.where}: " * bool(entry.where) + f'there is no station "{entry.name}" to '
+                f"take this mask (give its coordinates); {suggest(entry.name, self.names)}",
+            )
+        masked = replace(station, min_elevation=entry.min_elevation)
+        self._stations[station_key(station.name)] = masked

@@ -17,6 +17,7 @@ from odpipe.study.sections.base import (
     Duration,
     File,
     Frequency,
+    Interval,
     Latitude,
     Measure,
     OneOrMore,
@@ -71,17 +72,32 @@ class QuasarSection(Section):
         )
 
 
+class CalibrationsSection(Section):
+    """Which of a TDM's calibrations to apply. Skip one that its producer has already applied."""
+
+    station_delays: Annotated[str, one_of("apply", "skip")] | None = None
+    """Take the stations' TRANSMIT_DELAY and RECEIVE_DELAY out of the range. By default they stay
+    in it, with a warning. They always move the time tags."""
+    clocks: Annotated[str, one_of("apply", "skip")] = "apply"
+    """Take CLOCK_BIAS and CLOCK_DRIFT out of the time tags and the values."""
+
+
 class TrackingSection(ScheduleSection):
     """A named set of measurements."""
 
     file: File | None = None
-    """Observed data, as a CCSDS TDM or a CSV table. The type, stations and dates then select."""
+    """Observed data, as a CCSDS TDM or a table. The type, stations and dates then select."""
     object: str = ""
     """The spacecraft's name in a file that tracks several."""
     track_id: str = ""
     """Take only a TDM's segments with this TRACK_ID."""
     round_trip: bool = False
     """The file's two-way values in km and km/s are of the whole path, and not half of it."""
+    calibrations: CalibrationsSection = Field(default_factory=CalibrationsSection)
+    """For a TDM."""
+    pass_gap: Interval | None = None
+    """In observed data, a longer silence starts a new pass. By default it is 1 h, or for sparse
+    data 2.5 times their usual step, up to 6 h."""
     type: Annotated[str, one_of(*OBSERVABLES)] | None = None
     """The observable, in one-way units."""
     stations: OneOrMore[str] = Field(default_factory=list)

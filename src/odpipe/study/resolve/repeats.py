@@ -1,0 +1,85 @@
+"""Observed samples that are given twice: within a set's file, or by two sets."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from odpipe.arrays import FloatArray
+from odpipe.astro.time import Epoch
+from odpipe.cautions import warn
+from odpipe.measurements.links import Link
+from odpipe.measurements.repeats import measurement_of, originals
+from odpipe.specs.simulation import Observed, SharedLink, TrackingSpec
+
+_ROUNDING = 0.01  # of the noise; values that differ by less are the same
+
+
+def without_repeats(spec: TrackingSpec, file: str) -> TrackingSpec:
+    """Each link's samples in order of time, with only the file's first at each instant."""
+    kept, times, differences = [], [], []
+    for data in spec.observed:
+        first = originals(data.elapsed)
+        again = first != np.arange(len(first))
+        times.append(data.elapsed[again])
+        differences.append((data.values - data.values[first])[again])
+        rows = np.flatnonzero(~again)[np.argsort(data.elapsed[~again], kind="stable")]
+        kept.append(Observed(data.elapsed[rows], data.values[rows], data.modulus[rows]))
+    if sum(map(len, times)):
+        which = _described(spec, spec.start, np.concatenate(times), np.concatenate(differences))
+        warn(
+            "repeated_samples",
+            f"{file} repeats samples of the set {spec.links[0].set}: {which}. Only the first at "
+            "each instant counts; remove the others",
+        )
+    return replace(spec, observed=tuple(kept))
+
+
+def with_shared_links(sets: Mapping[str, TrackingSpec]) -> dict[str, TrackingSpec]:
+    """Each set keeps its samples, since a solution may use one set without the other."""
+    twins: dict[Hashable, list[tuple[Link, Observed]]] = defaultdict(list)
+    for name in sorted(sets):
+        for link, data in zip(sets[name].links, sets[name].observed, strict=False):
+            twins[measurement_of(link)].append((link, data))
+    shared: set[Link] = set()
+    found: dict[tuple[str, str], list[FloatArray]] = defaultdict(list)
+    for own in (own for own in twins.values() if len(own) > 1):
+        start = sets[own[0][0].set].start
+        times = np.concatenate([(sets[link.set].start - start) + d.elapsed for link, d in own])
+        values = np.concatenate([data.values for _, data in own])
+        owner = np.repeat(np.arange(len(own)), [len(data.values) for _, data in own])
+        first = originals(times)
+        again = np.flatnonzero(owner[first] != owner)
+        for one, other in np.unique([owner[first[again]], owner[again]], axis=1).T:
+            rows = again[(owner[first[again]] == one) & (owner[again] == other)]
+            earlier, later = own[one][0], own[other][0]
+            shared |= {earlier, later}
+            elapsed = times[rows] + (start - sets[later.set].start)
+            found[earlier.set, later.set].append(
+                np.array([elapsed, values[rows] - values[first[rows]]])
+            )
+    for (kept, dropped), parts in found.items():
+        which = _described(sets[dropped], sets[dropped].start, *np.hstack(parts))
+        warn(
+            "repeated_samples",
+            f"The sets {kept} and {dropped} select the same samples: {which}. A solution that uses "
+            f"both counts them once, in {kept}; part the sets by their dates or stations",
+        )
+    return {
+        name: replace(spec, links=tuple(SharedLink.of(k) if k in shared else k for k in spec.links))
+        for name, spec in sets.items()
+    }
+
+
+def _described(
+    spec: TrackingSpec, start: Epoch, elapsed: FloatArray, differences: FloatArray
+) -> str:
+    text = f"{len(elapsed):,}, from {start + float(elapsed.min())}"
+    if not (count := int(np.sum(np.abs(differences) > _ROUNDING * spec.noise))):
+        return text
+    worst = np.argmax(np.abs(differences))
+    return (
+        f"{text}, of which {count:,} disagree in value, by up to {abs(differences[worst]):.3g} "
+        f"{spec.observable.unit} at {start + float(elapsed[worst])}"
+    )

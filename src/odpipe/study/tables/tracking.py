@@ -1,0 +1,133 @@
+"""A table of observed tracking."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from odpipe.errors import InputError, suggest
+from odpipe.formats.headers import Heading, Layout
+from odpipe.formats.observations import Track
+from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables import read_table
+from odpipe.formats.text import shown
+from odpipe.measurements.links import Observable
+from odpipe.measurements.observables import OBSERVABLES
+from odpipe.study.document import normal
+from odpipe.study.tables import times
+from odpipe.study.tables.cells import STATION_COLUMNS, base_unit, measure, station_column
+
+# A cell holds one number, so an observable with several components has no column.
+_OBSERVABLES = {name: kind.spellings for name, kind in OBSERVABLES.items() if not kind.components}
+_TYPE_NAMES = {normal(name): own for own, names in _OBSERVABLES.items() for name in (own, *names)}
+_TIMES = {
+    "time": ("epoch", "datetime", "date/time", "time tag", "timestamp", "receive time"),
+    "utc": ("utc time", "gmt"),
+    "date": ("utc date",),
+    "time_of_day": ("clock time", "tod"),
+    **dict.fromkeys(("tai", "tdb", "mjd", "jd"), ()),
+}
+_ENDS = ("station", "dss", "antenna", "site")
+_UP = ("uplink", "transmit", "transmitting", "sending", "tx")
+_DOWN = ("downlink", "receive", "receiving", "rx")
+
+
+def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[str]]) -> str:
+    """An `uplink` may as well be a band or a frequency."""
+    stations = {cell for column in STATION_COLUMNS for cell in known.get(column, ())}
+    if heading.word in (*_UP, *_DOWN, "sender") and all(
+        cell in stations or re.fullmatch(r"(?i)(dss.?\d\d)?", cell) for cell in set(cells)
+    ):
+        return "station" if heading.word in _DOWN else "transmitter"
+    if re.fullmatch("(integration|count)(time|interval)|tc", heading.word):
+        return "count_time" if base_unit(heading.unit) == "s" else ""
+    return times.by_contents(heading, cells, known)
+
+
+_LAYOUT = Layout(
+    {
+        **_TIMES,
+        **times.CALENDAR,
+        **times.CLOCK,
+        **times.SCALE,
+        **STATION_COLUMNS,
+        "station": ("receiver", *(f"{way} {end}" for way in _DOWN for end in _ENDS)),
+        "transmitter": tuple(f"{way} {end}" for way in _UP for end in _ENDS),
+        "second_station": ("second receiver",),
+        "count_time": (),
+        "modulus": (),
+        "type": ("observable",),
+        "value": (),
+        "unit": ("units",),
+        **_OBSERVABLES,
+    },
+    ("time", "station", "transmitter", "second_station", "count_time", "modulus", *_OBSERVABLES),
+    lambda found: (
+        bool(found & {*_TIMES, "year"})
+        and (bool(found & {*_OBSERVABLES}) or {"type", "value"} <= found)
+    ),
+    "time, station, range (km)",
+    times.is_unit_or_scale,
+    by_contents=_by_contents,
+)
+
+
+def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
+    """Values stand in a column for each observable, or in one column beside their `type`."""
+    sheet = read_table(sheets, _LAYOUT)
+    stamps = times.stamps_in(sheet, "time", list(_TIMES), times.shared_days(sheet))
+    ((epoch, elapsed),) = times.instants(sheet, stamps)
+    station = station_column(sheet)
+    for column, other in (("type", "value"), ("value", "type")):
+        if column in sheet and other not in sheet:
+            sheet.pass_over(column, f'it goes with a column "{other}"; add that, or remove this')
+    samples: dict[tuple[Any, ...], list[tuple[int, float]]] = defaultdict(list)
+    for row in range(len(sheet)):
+        receiver = sheet.cell(station, row)
+        if not receiver and station in sheet:
+            raise sheet.refusal(station, row, "this cell is empty; fill it")
+        path = sheet.cell("transmitter", row) or receiver, "", receiver
+        for kind, column in _observables(sheet, row):
+            value = _in_one_way_units(sheet, column, row, kind, round_trip)
+            counted = "count_time" in kind.keys
+            count: float | None = None if counted else 0.0
+            second, modulus = "", 0.0
+            if counted and sheet.cell("count_time", row):
+                count = measure(sheet, "count_time", row, "s")[0]
+            if not counted and sheet.cell("modulus", row):
+                modulus = _in_one_way_units(sheet, "modulus", row, kind, round_trip)
+            if not 0 <= (count or 0) <= 1e6 or modulus < 0:
+                raise InputError(f"{sheet.where(row)}: this count_time or modulus is impossible")
+            if kind.on_baseline and not (second := sheet.cell("second_station", row)):
+                raise sheet.refusal("second_station", row, "DOR needs the far end of its baseline")
+            samples[kind, path[bool(second) :], second, count, modulus].append((row, value))
+    if not samples:
+        raise InputError(f"{sheet.name}: the table has no values")
+    tracks = []
+    for (kind, path, *link), own in samples.items():
+        rows, values = map(np.array, zip(*own, strict=True))
+        tracks.append(Track(sheet.where(rows[0]), kind, path, epoch, elapsed[rows], values, *link))
+    return tracks
+
+
+def _observables(sheet: Sheet, row: int) -> Iterator[tuple[type[Observable], str]]:
+    """Each type that a row has, and the column of its value."""
+    yield from ((OBSERVABLES[name], name) for name in _OBSERVABLES if sheet.cell(name, row))
+    if "type" in sheet and "value" in sheet:
+        typed = normal(sheet.cell("type", row))
+        if typed not in _TYPE_NAMES:
+            remedy = suggest(typed[:60], _OBSERVABLES)
+            raise sheet.refusal("type", row, f"{shown(typed)} is not supported; {remedy}")
+        yield OBSERVABLES[_TYPE_NAMES[typed]], "value"
+
+
+def _in_one_way_units(
+    sheet: Sheet, column: str, row: int, kind: type[Observable], round_trip: bool
+) -> float:
+    """A delay in seconds is that of the whole path. A frequency would need the link's carrier."""
+    delays = {unit: size for unit, size in kind.other_units(None).items() if unit == "s"}
+    scales = {kind.unit: 0.5 if round_trip and "link" in kind.keys else 1.0, **delays}
+    value, unit = measure(sheet, column, row, *scales, fallback=sheet.cell("unit", row))
+    return value * scales[unit]

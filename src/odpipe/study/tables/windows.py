@@ -1,0 +1,118 @@
+"""A table of the times when tracking is allowed."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from odpipe.astro.constants import DAY
+from odpipe.astro.time import Epoch
+from odpipe.cautions import warn
+from odpipe.errors import InputError
+from odpipe.formats.headers import Layout
+from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables import read_table
+from odpipe.formats.text import shown
+from odpipe.study import limits
+from odpipe.study.files import sheets_of
+from odpipe.study.inputs import InputFile
+from odpipe.study.tables import times
+from odpipe.study.tables.cells import STATION_COLUMNS, base_unit, measure, station_column
+
+_ENDS = {"start": ("begin", "from", "aos", "bot"), "stop": ("end", "to", "los", "eot")}
+_PARTS = {"time": "time", "hour": "time", "utc": "time", "date": "date", "day": "date"}
+_STARTS, _STOPS = ([end, f"{end} time", f"{end} date"] for end in _ENDS)
+_EVERY_STATION = ("all", "any", "*")
+_ROUNDING = 360.0  # s; a duration beside a stop may be in tenths of an hour
+
+_LAYOUT = Layout(
+    {
+        **_ENDS,
+        **{
+            f"{end} {part}": tuple(
+                f"{name} {word}"
+                for word in _PARTS
+                if _PARTS[word] == part and word != "utc"  # in `start UTC`, that is its scale
+                for name in (end, *names)
+            )
+            for end, names in _ENDS.items()
+            for part in ("time", "date")
+        },
+        "duration": (),
+        "date": (),
+        "time": (),
+        **times.CALENDAR,
+        **times.SCALE,
+        **STATION_COLUMNS,
+    },
+    ("start", "stop", "duration", "station"),
+    lambda found: bool(found & {*_STARTS, "time"}) and bool(found & {*_STOPS, "duration"}),
+    "station, start, stop",
+    times.is_unit_or_scale,
+    _PARTS,
+    times.by_contents,
+)
+
+
+def window_rows(file: InputFile) -> Iterator[tuple[str, Epoch, Epoch, str | None]]:
+    """Each window's file and line, its start and stop, and its station if it has one."""
+    sheet = read_table(sheets_of(file, limits.TABLE_LINES), _LAYOUT)
+    has_start, has_stop = (any(column in sheet for column in end) for end in (_STARTS, _STOPS))
+    own = [*_STARTS, "time"] if not (has_start and has_stop) else _STARTS
+    if "time" in sheet and "time" not in own:
+        sheet.pass_over("time", 'if it is a time of day, head it "start time" or "stop time"')
+    starts = times.stamps_in(sheet, "start", own, times.shared_days(sheet))
+    if has_stop:
+        stops = times.stamps_in(sheet, "stop", _STOPS, starts.days)
+        (first, opens), (last, closes) = times.instants(sheet, starts, stops)
+        if stops.borrows_day:  # a pass may run over midnight
+            closes = closes + DAY * ((last - first) + closes < opens - 1e-3)
+        _compare_durations(sheet, ((last - first) + closes - opens).tolist())
+    else:
+        ((first, opens),) = times.instants(sheet, starts)
+        lengths = [_duration(sheet, row) for row in range(len(sheet))]
+        last, closes = first, opens + np.clip(lengths, 0, 1e9)
+    for row, station in enumerate(_stations(sheet)):
+        start, stop = first + float(opens[row]), last + float(closes[row])
+        if stop <= start:
+            raise InputError(f"{sheet.where(row)}: this window closes before it opens")
+        yield sheet.where(row), start, stop, station
+
+
+def _stations(sheet: Sheet) -> list[str | None]:
+    cells = sheet.cells.get(station_column(sheet), [""] * len(sheet))
+    if any(cells) and not all(cells):  # as merged cells are saved
+        warn(
+            "unread",
+            f"{sheet.where(cells.index(''))}: an empty station is read as every station, not as "
+            'the one above; write its name, or "all"',
+        )
+    return [cell if cell and cell.lower() not in _EVERY_STATION else None for cell in cells]
+
+
+def _duration(sheet: Sheet, row: int) -> float:
+    cell, unit = sheet.cell("duration", row), sheet.units["duration"].lower()
+    if not (clock := re.fullmatch(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?", cell)):
+        return measure(sheet, "duration", row, "s")[0]
+    seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0)
+    if clock[3] or unit.startswith("h"):
+        return seconds
+    if unit.startswith("m") and (":" in unit or base_unit(unit) == "s"):
+        return seconds / 60
+    remedy = 'head the column "duration (hh:mm)" or "duration (mm:ss)"'
+    raise sheet.refusal("duration", row, f"{shown(cell)} is ambiguous; {remedy}")
+
+
+def _compare_durations(sheet: Sheet, lengths: list[float]) -> None:
+    """The stop counts, so a duration beside it matters only where it says something else."""
+    for row, length in enumerate(lengths):
+        try:
+            differs = (
+                sheet.cell("duration", row) and abs(_duration(sheet, row) - length) > _ROUNDING
+            )
+        except InputError:
+            continue
+        if differs:
+            where = f"on line {sheet.lines[row]} it differs from the stop less the start"
+            sheet.pass_over("duration", f"{where}; correct one")
+            return
