@@ -1,5 +1,7 @@
 """Small files of each format, written from closed forms, and a way to read a study's files."""
 
+import io
+
 import numpy as np
 
 from odpipe.pipeline.planning.planner import prepare
@@ -98,6 +100,20 @@ def planned(folder, study, **files):
     (prepared,) = prepare([folder / "study.yaml"])
     inputs = prepared.contents.solutions.cases.values[0].family.inputs
     return inputs.simulation.family.task.spec, inputs.trajectory.family.task.spec
+
+
+def workbook(**sheets):
+    """The bytes of an .xlsx file, from the rows of each sheet."""
+    import openpyxl
+
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
 
 
 def spk(path, segments):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from messages import tdm, tdm_segment
 
+from odpipe.cautions import collecting
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
 from odpipe.formats.tdm import read_tdm
@@ -81,15 +82,85 @@ def test_a_clock_bias_is_the_second_clock_less_the_first(pair, sign):
     np.testing.assert_allclose(track("DOR", 0, clocks, **BASELINE).values, sign * 1e-6 * C)
 
 
-def test_a_clock_bias_against_utc_is_refused_by_name():
-    clocks = tdm_segment("CLOCK_BIAS = 2020-03-01T00:00:00 1e-6", PARTICIPANT_2="UTC")
-    assert "CLOCK_BIAS is not supported" in track("RANGE", 1000, clocks).refusal
+def clock(station, *records, against="UTC-NIST"):
+    return tdm_segment(*records, PARTICIPANT_1=station, PARTICIPANT_2=against)
+
+
+BIAS, DRIFT = "CLOCK_BIAS = 2020-03-01T11:00:00 1e-6", "CLOCK_DRIFT = 2020-03-01T11:00:00 1e-9"
+THREE_WAY = {"PATH": "3,2,1", "PARTICIPANT_3": "DSS-43"}
+STEP = "CLOCK_DRIFT = 2020-03-01T11:30:00 3e-9"
+
+
+# The records are UTC less the station's clock, so these clocks are slow. DSS-14 tags each sample.
+@pytest.mark.parametrize(
+    ("keyword", "metadata", "clocks", "more", "later"),
+    [
+        ("DOR", BASELINE, clock("DSS-14", BIAS), -1e-6 * C, 1e-6),
+        ("DOR", BASELINE, clock("DSS-43", BIAS), 1e-6 * C, 0),
+        ("DOR", BASELINE, clock("DSS-14", BIAS) + clock("DSS-43", BIAS, against="GPS"), 0, 1e-6),
+        ("DOR", BASELINE, clock("DSS-43", BIAS, DRIFT), 4.6e-6 * C, 0),
+        ("DOR", BASELINE, clock("DSS-43", BIAS, DRIFT, STEP), 8.2e-6 * C, 0),
+        ("DOR", BASELINE, clock("DSS-43", DRIFT, against="DSS-14"), 3.6e-6 * C, 0),
+        ("RANGE", {}, clock("DSS-14", BIAS), 0, 1e-6),
+        ("RANGE", {}, clock("DSS-14", DRIFT), 1e-9 * 1000, 3.6e-6),
+        ("RANGE", THREE_WAY, clock("DSS-14", BIAS), 0.5e-6 * C, 1e-6),
+        ("RANGE", THREE_WAY, clock("DSS-43", BIAS, against="DSS-14"), -0.5e-6 * C, 0),
+        ("DOPPLER_INSTANTANEOUS", {}, clock("DSS-14", DRIFT), 0, 3.6e-6),
+        ("DOPPLER_INSTANTANEOUS", THREE_WAY, clock("DSS-14", DRIFT), 0.5e-9 * C, 3.6e-6),
+        ("DOPPLER_INSTANTANEOUS", {"PATH": "2,1"}, clock("CRAFT", DRIFT), -1e-9 * C, 0),
+    ],
+)
+def test_a_clock_s_error_is_taken_out_of_values_and_tags(keyword, metadata, clocks, more, later):
+    value = 0 if keyword == "DOR" else 1000
+    with collecting() as said:
+        one = track(keyword, value, clocks, **metadata)
+    assert not said
+    assert one.values[0] - value == pytest.approx(more, abs=1e-10)
+    assert one.elapsed[0] == pytest.approx(later, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("other", "code", "words"),
+    [
+        (clock("DSS-10", BIAS), "unapplied", "a.tdm:21: the CLOCK_BIAS of DSS-10 and UTC-NIST"),
+        (clock("DSS-14", f"CLOCK_BIAS = {TAG} 37", against="TAI"), "unapplied", "DSS-14 and TAI"),
+        (tdm_segment(f"VLBI_DELAY = {TAG} 1e-3"), "unapplied", "a.tdm:21: its VLBI_DELAY"),
+        (tdm_segment(f"TROPO_WET = {TAG} 0.1", f"STEC = {TAG} 9"), "unapplied", "TROPO_WET, STEC"),
+        (tdm_segment(f"PRESSURE = {TAG} 900"), "unapplied", "PRESSURE"),
+        (tdm_segment(f"ANGLE_1 = {TAG} 9"), "unread", "ANGLE_1"),
+        (tdm_segment(f"RECEIVE_FREQ_1 = {TAG} 8e9"), "unread", "RECEIVE_FREQ_1"),
+        (tdm_segment(f"DOR = {TAG} 0", TIME_SYSTEM="UT1"), "unread", "The DOR records"),
+    ],
+)
+def test_records_that_are_not_used_are_named(other, code, words):
+    with collecting() as said:
+        one = track("RANGE", 1000, other)
+    (caution,) = said
+    assert caution.code == code
+    assert words in caution.text
+    assert (one.values[0], one.elapsed[0]) == (1000, 0)
+
+
+@pytest.mark.parametrize(
+    ("metadata", "words"),
+    [
+        ({"DATA_QUALITY": "DEGRADED"}, "a.tdm:9: DATA_QUALITY"),
+        ({"EPHEMERIS_NAME_2": "craft.oem"}, '"craft.oem" is not opened'),
+        ({"CORRECTION_RECEIVE": 0.5, "CORRECTIONS_APPLIED": "NO"}, "CORRECTION_RECEIVE"),
+    ],
+)
+def test_a_keyword_that_changes_nothing_is_named(metadata, words):
+    (caution,) = track("RANGE", 1000, **metadata).cautions
+    assert words in caution.text
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("MODE", "MOED", 'a.tdm:7: "MOED" is not a keyword here; did you mean "MODE"'),
+        ("TIME_SYSTEM", "SYSTEM TIME", 'did you mean "TIME_SYSTEM"'),
+        ("RANGE =", "BIAS_CLOCK =", 'did you mean "CLOCK_BIAS"'),
+        ("RANGE =", "RANGE_UNITS =", "move it before META_STOP"),
         ("RANGE =", "RANGEE =", 'a.tdm:11: .*did you mean "RANGE"'),
         ("1000", "1000 [m]", "a.tdm:11: RANGE: the unit"),
         ("1000", "1000,5", "a.tdm:11: RANGE: .*decimal point"),

@@ -32,6 +32,12 @@ def test_a_leap_second_is_a_second_of_its_own(leap):
     assert (during - before, after - during) == pytest.approx((1, 1), abs=1e-8)
 
 
+def test_the_fraction_of_an_mjd_is_of_its_own_day_with_any_leap_second():
+    midnight = parse_date("2016-12-31")[0]
+    assert parse_date("MJD 57753.75")[0] - midnight == pytest.approx(0.75 * 86401, abs=1e-4)
+    assert parse_date("MJD 57752.75")[0] - midnight == pytest.approx(-0.25 * 86400, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

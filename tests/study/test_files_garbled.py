@@ -1,7 +1,10 @@
 """Whatever is done to a file, a study is planned or is refused with a message."""
 
+import io
 import re
 import struct
+import zipfile
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -18,6 +21,7 @@ from messages import (
     spk,
     tdm,
     tdm_segment,
+    workbook,
 )
 from support import CRUISE
 
@@ -71,6 +75,30 @@ FILES = {
     "tracking": (
         OBSERVED,
         "time;station;range (s);modulus (km)\n" + "".join(f"{one};14;1800,5;9\n" for one in DATES),
+    ),
+    "TDM with calibrations": (
+        OBSERVED.replace("1 m", "1 m, calibrations: {station_delays: apply, media: apply}"),
+        tdm(
+            tdm_segment(f"RANGE = {date(60)} 2e8", RECEIVE_DELAY_1=1e-6, DATA_QUALITY="DEGRADED"),
+            tdm_segment(
+                f"CLOCK_BIAS = {date(0)} 1e-7",
+                f"CLOCK_DRIFT = {date(0)} 1e-12",
+                PARTICIPANT_2="UTC",
+            ),
+            tdm_segment(f"TROPO_DRY = {date(0)} 2", f"STEC = {date(0)} 20"),
+        ),
+    ),
+    "tracking with split times": (
+        OBSERVED,
+        "year,doy,hour,min,sec,time scale,dss,tx,range (km)\n2020,61,1,2,3.5,TT,14,DSS-43,2e8\n",
+    ),
+    "windows with split times": (
+        SCHEDULED + "windows: a.dat}}",
+        'dss,date,start,stop,duration,tz,notes\n14,3/13/2020,22:00,1:00,3:00:00,UTC-7,"a, b"\n',
+    ),
+    "stations with minutes": (
+        SCHEDULED + "stations: a, start: 2020-03-01, duration: 1 d}}\nstations: {file: a.dat}",
+        "id,name,lat,N/S,lon,elevation (ft),mask\n14,a,35 25 33,N,116°53.4'W,3285,10\n",
     ),
     "windows": (
         SCHEDULED + "windows: a.dat}}",
@@ -139,6 +167,21 @@ def test_a_garbled_file_gives_a_plan_or_a_clear_error(tmp_path, kind, count):
     rng = np.random.default_rng(count)
     versions = (garbled(text.encode(), rng) for _ in range(count))
     assert "refused" in outcomes(tmp_path, study, versions)
+
+
+def test_a_garbled_workbook_gives_a_plan_or_a_clear_error(tmp_path):
+    rows = [["time", "dss", "range (km)"], [datetime(2020, 3, 1, 12), 14, 2e8]]
+    book, rng = zipfile.ZipFile(io.BytesIO(workbook(a=rows))), np.random.default_rng(0)
+
+    def damaged(part):
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
+            for name in book.namelist():
+                data = book.read(name)
+                copy.writestr(name, garbled(data, rng) if name.endswith(part) else data)
+        return file.getvalue()
+
+    versions = map(damaged, ["sheet1.xml", "sheet1.xml", "workbook.xml", "styles.xml"] * 10)
+    assert outcomes(tmp_path, OBSERVED, versions) == {"planned", "refused"}
 
 
 @pytest.mark.parametrize("count", [5, pytest.param(60, marks=pytest.mark.slow)])

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -33,7 +33,8 @@ class Layout:
     """What one kind of table may hold."""
 
     columns: Mapping[str, Sequence[str]]  # each with its other names, the likeliest first
-    vital: Sequence[str]  # a misspelling of one of these, or its name twice, is refused
+    # Each with any that can stand in for it. Its misspelling, or its name twice, is refused.
+    vital: Mapping[str, Collection[str]]
     needed: Callable[[set[str]], bool]  # whether a header has enough columns
     example: str
     is_unit: Callable[[str], bool]
@@ -76,7 +77,9 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
 
 def require_sound(header: Header, layout: Layout, name: str) -> None:
     where, fits = f"{name}:{header.line}", layout.needed(header.found)
-    missing = {plain(own): own for own in layout.vital if own not in header.found}
+    missing = {
+        plain(own): own for own, more in layout.vital.items() if not header.found & {own, *more}
+    }
     for heading in (one for one in header.headings if header.found and not one.column):
         vital = [missing[near] for near in get_close_matches(heading.word, missing, 1, 0.8)]
         if meant := vital[0] if vital else not fits and layout.nearest(heading, header.found):

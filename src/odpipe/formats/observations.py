@@ -10,6 +10,29 @@ from odpipe.cautions import Caution
 from odpipe.measurements.links import Observable
 
 
+@dataclass(frozen=True)
+class Calibrations:
+    """Which of a file's to apply. With None, one is not applied and a warning says so."""
+
+    station_delays: bool | None = None
+    clocks: bool = True
+    media: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MediaSeries:
+    """One segment's records of a delay in the media, in the units of `MediaRecords`."""
+
+    name: str
+    line: int
+    key: str
+    medium: str
+    participants: list[str]
+    epoch: Epoch
+    elapsed: FloatArray
+    values: FloatArray
+
+
 @dataclass(frozen=True, eq=False)
 class Track:
     """Samples of one observable along one path, in odpipe's own conventions.
@@ -31,3 +54,4 @@ class Track:
     label: str = ""
     refusal: str = ""  # why it cannot be used, which counts only if a study selects it
     cautions: tuple[Caution, ...] = ()  # likewise
+    media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied

@@ -18,15 +18,19 @@ from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import Block, Entry, quantity
 from odpipe.formats.dates import parse_dates, time_scale
-from odpipe.formats.observations import Track
+from odpipe.formats.observations import Calibrations, MediaSeries, Track
 from odpipe.formats.tdm_clocks import CLOCK_KEYS, ClockSeries, with_clocks
-from odpipe.formats.tdm_unread import OTHER_DATA_KEYS, numbered, say_unread, unheeded
+from odpipe.formats.tdm_unread import MEDIA_KEYS, OTHER_DATA_KEYS, numbered, say_unread, unheeded
 from odpipe.formats.text import shown
 from odpipe.measurements.observables import OBSERVABLES
 
 INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
 
 _TYPES = {keyword: kind for kind in OBSERVABLES.values() for keyword in kind.tdm_keywords}
+_UNITS = {"DOR": "s", "CLOCK_BIAS": "s", "CLOCK_DRIFT": "s/s"}
+_UNITS |= {"TROPO_DRY": "m", "TROPO_WET": "m", "STEC": "tecu"}
+_MEDIA = {"TROPO_DRY": ("dry", 1e-3), "TROPO_WET": ("wet", 1e-3), "STEC": ("electrons", 1e16)}
+_UNCHOSEN = Calibrations()
 _DATA_KEYS = {*_TYPES, *CLOCK_KEYS, *OTHER_DATA_KEYS}
 _METADATA_KEYS = (
     *("TIME_SYSTEM", "TRACK_ID", "MODE", "PATH", "PATH_1", "PATH_2", "TIMETAG_REF"),
@@ -57,27 +61,26 @@ class _Series:
 
 
 def read_tdm(
-    text: str,
-    name: str,
-    round_trip: bool = False,
-    station_delays: bool | None = None,
-    clocks: bool = True,
+    text: str, name: str, round_trip: bool = False, chosen: Calibrations = _UNCHOSEN
 ) -> list[Track]:
-    """The last two choose calibrations to apply. With None, a range keeps its delays and warns."""
-    tracks, clock_series, untimed = [], [], []
+    tracks, clock_series, media, untimed = [], [], [], []
+    read = {*_TYPES, *CLOCK_KEYS * chosen.clocks, *MEDIA_KEYS * bool(chosen.media)}
+    skipped = {*CLOCK_KEYS * (not chosen.clocks), *MEDIA_KEYS * (chosen.media is False)}
     others: dict[str, int] = {}
     for metadata, data in ccsds.segments(text, name, _METADATA_KEYS):
         light_time = not any(e.key == "COMMENT" and e.value == INSTANTANEOUS for e in data)
         for key, entries in _records(metadata, data).items():
-            if key not in _TYPES and key not in CLOCK_KEYS:
-                others.setdefault(key, entries[0].line)
-            elif key in CLOCK_KEYS and not clocks:
+            if key in skipped:
                 continue
+            if key not in read:
+                others.setdefault(key, entries[0].line)
             elif fault := _time_fault(metadata):
                 untimed.append((fault, key))
             elif key in _TYPES:
-                track = _track(_series(key, metadata, entries), round_trip, station_delays)
+                track = _track(_series(key, metadata, entries), round_trip, chosen.station_delays)
                 tracks.append(replace(track, light_time=light_time))
+            elif key in MEDIA_KEYS:
+                media.append(_medium(_series(key, metadata, entries), entries[0].line))
             else:
                 clock_series.append(_clock(_series(key, metadata, entries)))
     if untimed and not tracks:
@@ -88,7 +91,8 @@ def read_tdm(
     for key, fault in {key: fault for fault, key in reversed(untimed)}.items():
         warn("unread", f"{fault}. The {key} records of such segments are not read")
     say_unread(name, others)
-    return with_clocks(tracks, clock_series)
+    shared = tuple(media)
+    return [replace(track, media=shared) for track in with_clocks(tracks, clock_series)]
 
 
 def _time_fault(metadata: Block) -> str:
@@ -104,13 +108,21 @@ def _time_fault(metadata: Block) -> str:
     return ""
 
 
+def _participants(metadata: Block) -> list[str]:
+    return [metadata.read(key, str) for key in numbered("PARTICIPANT") if key in metadata]
+
+
 def _clock(series: _Series) -> ClockSeries:
-    metadata = series.metadata
-    names = [metadata.read(key, str) for key in numbered("PARTICIPANT") if key in metadata]
-    scale = metadata.read("TIME_SYSTEM", time_scale)
+    names, scale = _participants(series.metadata), series.metadata.read("TIME_SYSTEM", time_scale)
     return ClockSeries(
         series.key, series.where, names, scale, series.epoch, series.elapsed, series.values
     )
+
+
+def _medium(series: _Series, line: int) -> MediaSeries:
+    medium, size = _MEDIA[series.key]
+    metadata, records = series.metadata, (series.epoch, series.elapsed, size * series.values)
+    return MediaSeries(metadata.name, line, series.key, medium, _participants(metadata), *records)
 
 
 def _records(metadata: Block, data: list[Entry]) -> dict[str, list[Entry]]:
@@ -138,7 +150,7 @@ def _unit(key: str, metadata: Block) -> str:
     """That of a keyword's records: its observable's, unless the standard has another."""
     if key == "RANGE":
         return metadata.read("RANGE_UNITS", str.lower, "km")
-    return {"DOR": "s", "CLOCK_BIAS": "s", "CLOCK_DRIFT": "s/s"}.get(key) or _TYPES[key].unit
+    return _UNITS.get(key) or _TYPES[key].unit
 
 
 def _series(key: str, metadata: Block, entries: list[Entry]) -> _Series:

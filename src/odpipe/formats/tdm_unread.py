@@ -16,6 +16,8 @@ _FREQUENCIES = (
     *numbered("RECEIVE_FREQ", "TRANSMIT_FREQ", "TRANSMIT_FREQ_RATE"),
     *numbered("RECEIVE_PHASE_CT", "TRANSMIT_PHASE_CT"),
 )
+_WEATHER = ("PRESSURE", "RHUMIDITY", "TEMPERATURE")
+MEDIA_KEYS = ("TROPO_DRY", "TROPO_WET", "STEC")
 # Each family of records, with its warning's code, what becomes of it, and the remedy.
 _FAMILIES = {
     _FREQUENCIES: (
@@ -29,10 +31,15 @@ _FAMILIES = {
         "not applied, so DOR keeps the errors that the quasar would cancel; take the quasar's "
         'residual out of it beforehand and give the set its "quasar", or estimate those errors',
     ),
-    ("STEC", "TROPO_DRY", "TROPO_WET", "PRESSURE", "RHUMIDITY", "TEMPERATURE"): (
+    MEDIA_KEYS: (
         "unapplied",
-        "not applied, so the media's delays stay in the data; take them out beforehand, or "
-        "estimate the troposphere and the ionosphere",
+        'not applied; give the set "calibrations: {media: apply}", or "skip" if the values are '
+        "already free of the media",
+    ),
+    _WEATHER: (
+        "unapplied",
+        "not applied; give the delays that follow from them as TROPO_DRY and TROPO_WET, or "
+        "estimate the troposphere",
     ),
 }
 _SIGNAL_LEVELS = ("CARRIER_POWER", "PC_N0", "PR_N0")  # they bear on no value and no time

@@ -13,6 +13,7 @@ from odpipe.astro.elements import to_keplerian
 from odpipe.astro.time import SCALE_DRIFT
 from odpipe.errors import Unsolvable
 from odpipe.measurements import media, revolutions, schedules
+from odpipe.measurements.calibrations import media_effect
 from odpipe.measurements.links import Link, Scene
 from odpipe.measurements.visibility import Visibility, look
 from odpipe.specs.simulation import TrackingSpec
@@ -48,7 +49,8 @@ def _observed(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
         numbered = passes[-1] + 1
         seen = view.elevation, view.sun_angle, view.spacecraft_time
         noise = _noise(spec, link, view.sun_angle)
-        yield Taken(link, times, passes, *seen, noise, data.values, data.modulus)
+        values = data.values - media_effect(scene, link, times, spec.media or ())
+        yield Taken(link, times, passes, *seen, noise, values, data.modulus)
 
 
 def _scheduled(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:

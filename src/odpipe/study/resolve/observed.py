@@ -15,9 +15,10 @@ from odpipe.astro.time import Epoch
 from odpipe.cautions import Caution, Cautions, collecting, repeat, warn
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
-from odpipe.formats.observations import Track
+from odpipe.formats.observations import Calibrations, Track
 from odpipe.formats.tdm import read_tdm
 from odpipe.formats.text import shown
+from odpipe.measurements.calibrations import MediaRecords
 from odpipe.measurements.links import SPACECRAFT, Observable, Route
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.schedules import Schedule, within
@@ -25,6 +26,7 @@ from odpipe.specs.simulation import Observed, Window
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.files import once, sheets_of
 from odpipe.study.inputs import InputFile
+from odpipe.study.resolve.media import media_records
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.sections.stations import Network
 from odpipe.study.sections.tracking import BANDS, TrackingSection
@@ -70,11 +72,8 @@ def observed_series(
     orbit: Orbit,
     relays: Mapping[str, Orbit],
     path: KeyPath,
-) -> tuple[Epoch, list[ObservedLink]]:
-    """The date of the first sample, from which the times count, and the samples of each link.
-
-    Those are in the file's order.
-    """
+) -> tuple[Epoch, list[ObservedLink], tuple[MediaRecords, ...]]:
+    """The date from which times count, each link's samples in the file's order, and the media."""
     tracks = _tracks(section, path)
     start = section.start.resolve(orbit.events, (*path, "start")) if section.start else None
     stop = section.stop.resolve(orbit.events, (*path, "stop")) if section.stop else None
@@ -116,7 +115,20 @@ def observed_series(
     parts = [part for own in chosen.values() for part in own]
     _say_once([caution for track, _ in parts for caution in track.cautions])
     first = min(track.epoch + float(track.elapsed[rows].min()) for track, rows in parts)
-    return first, [_series(section, key, chosen[key], first) for key in sorted(chosen)]
+    media: tuple[MediaRecords, ...] = ()
+    if series := tracks[0].media:
+        try:
+            media = media_records(
+                series, [(one, one.elapsed[rows]) for one, rows in parts], network
+            )
+        except InputError as error:
+            raise Refusal((*path, "file"), str(error)) from None
+    elif section.calibrations.media == "apply":
+        warn(
+            "no_effect",
+            f"{'.'.join(map(str, path))}.calibrations.media: the file holds none; remove it",
+        )
+    return first, [_series(section, key, chosen[key], first) for key in sorted(chosen)], media
 
 
 def _say_once(cautions: list[Caution]) -> None:
@@ -129,14 +141,12 @@ def _say_once(cautions: list[Caution]) -> None:
 
 
 @once
-def _tracks_in(
-    file: InputFile, round_trip: bool, station_delays: bool | None, clocks: bool
-) -> tuple[list[Track], str]:
+def _tracks_in(file: InputFile, round_trip: bool, chosen: Calibrations) -> tuple[list[Track], str]:
     """With the kind of CCSDS message, which is nothing for a table."""
     sheets = sheets_of(file)
     text = next(iter(sheets.values()))
     if (message := ccsds.kind_of(text)) == "TDM":
-        return read_tdm(text, file.name, round_trip, station_delays, clocks), message
+        return read_tdm(text, file.name, round_trip, chosen), message
     if message:
         raise InputError(f"{file.name}: a CCSDS {message} holds no tracking; give a TDM or a CSV")
     return tracks_in_table(sheets, round_trip), message
@@ -148,12 +158,10 @@ def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
     if stray := section.given(*_SCHEDULE_KEYS, "relays", "transmitter"):
         raise Refusal((*path, stray[0]), 'the "file" says when and how it tracked; remove this')
     only_station = section.stations[0] if len(section.stations) == 1 else ""
-    chosen = section.calibrations
-    delays = None if chosen.station_delays is None else chosen.station_delays == "apply"
     try:
         with collecting() as said:
             tracks, message = _tracks_in(
-                section.file, section.round_trip, delays, chosen.clocks == "apply"
+                section.file, section.round_trip, section.calibrations.built()
             )
     except InputError as error:
         raise Refusal((*path, "file"), str(error)) from None

@@ -146,7 +146,7 @@ def _observed(
 ) -> TrackingSpec:
     path = ("tracking", name)
     windows = _windows(section, network, orbit, path)
-    start, series = observed_series(section, windows, network, orbit, relays, path)
+    start, series, media = observed_series(section, windows, network, orbit, relays, path)
     links = tuple(link_along(name, one.section, one.observable, one.route) for one in series)
     elapsed = np.concatenate([one.data.elapsed for one in series])
     times = elapsed + (start - orbit.epoch)
@@ -162,6 +162,7 @@ def _observed(
         section.solar_scintillation,
         observed=data,
         pass_gap=section.pass_gap,
+        media=media or None,
     )
     assert section.file
     return without_repeats(spec, section.file.name)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, TypeAlias, cast
 from pydantic import Field, PlainValidator, model_validator
 
 from odpipe.errors import InputError
+from odpipe.formats.observations import Calibrations
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.delta_dor import QuasarPlace
@@ -80,6 +81,15 @@ class CalibrationsSection(Section):
     in it, with a warning. They always move the time tags."""
     clocks: Annotated[str, one_of("apply", "skip")] = "apply"
     """Take CLOCK_BIAS and CLOCK_DRIFT out of the time tags and the values."""
+    media: Annotated[str, one_of("apply", "skip")] | None = None
+    """Take TROPO_DRY, TROPO_WET and STEC out of the values. By default they stay in them, with a
+    warning."""
+
+    def built(self) -> Calibrations:
+        delays, media = (
+            word == "apply" if word else None for word in (self.station_delays, self.media)
+        )
+        return Calibrations(delays, self.clocks == "apply", media)
 
 
 class TrackingSection(ScheduleSection):

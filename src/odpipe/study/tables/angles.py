@@ -17,7 +17,7 @@ _SEXAGESIMAL = re.compile(
 )
 _SIDE = r"(?i:north|south|east|west|[nsew])"
 _BEFORE = re.compile(rf"({_SIDE})\s*(\d.*)")
-_AFTER = re.compile(rf"(.*?(?:[^a-zA-Z]|deg))\s*({_SIDE})")
+_AFTER = re.compile(rf"(.*?(?:[^a-zA-Z]|deg|\d[ms]))\s*({_SIDE})")
 _IN_HEADER = re.compile(rf"(?i:{_DEGREES}?[\s,/]*\+?({_SIDE})(?:\+| positive)?)")
 
 

@@ -20,6 +20,11 @@ def station_column(sheet: Sheet) -> str:
     return next((column for column in STATION_COLUMNS if column in sheet), "station")
 
 
+def station_name(cell: str) -> str:
+    """Some programs save a column of antennas' numbers with decimals."""
+    return cell[:-2] if cell[-2:] in (".0", ",0") and cell[:-2].isdigit() else cell
+
+
 def measure(
     sheet: Sheet, column: str, row: int, *wanted: str, fallback: str = ""
 ) -> tuple[float, str]:

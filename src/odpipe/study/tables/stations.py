@@ -16,7 +16,7 @@ from odpipe.study import limits, units
 from odpipe.study.files import sheets_of
 from odpipe.study.inputs import InputFile
 from odpipe.study.tables.angles import SIDES, angle, is_side
-from odpipe.study.tables.cells import STATION_COLUMNS, base_unit, number_in
+from odpipe.study.tables.cells import STATION_COLUMNS, base_unit, number_in, station_name
 
 _NAMES = ("station", "name", "station_name", "dss", "antenna", "station_id", "id", "site", "code")
 _ANGLES = {"latitude": ("lat",), "longitude": ("lon", "long")}
@@ -33,12 +33,12 @@ _NUMERIC = {
     "longitude": ("lon", "long", "east longitude", "lng", "west longitude", "longitude west"),
     "height": ("altitude", "alt", "h", "ellipsoidal height", "ellipsoid height"),
     "spin_radius": (),
-    "elevation": ("elev",),  # a height or a mask
 }
 _MASK = re.compile(
     r"(min(imum)?)?(el|elev|elevation|horizon)?(mask|cutoff)(angle)?|min(imum)?(el|elev|elevation)"
     r"(angle)?|(el|elev|elevation)(min|limit)|maskelevation"
 )
+_GEODETIC, _CYLINDRICAL = ("latitude", "longitude", "height"), ("longitude", "z")
 _EARTH_SIZE = 1e5  # a coordinate is in metres if the radius is more than this, else in km
 
 
@@ -46,9 +46,10 @@ def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[st
     for column in SIDES.keys() & known.keys():
         if all(is_side(cell, column) for cell in cells):
             return f"{column} side"
+    if heading.column == "elevation":  # the second of that name
+        return {"rad": "min_elevation", "km": "height"}.get(base_unit(heading.unit), "")
     is_mask = _MASK.fullmatch(re.sub(r"deg(rees)?$", "", heading.word))
-    numeric = all(re.match(r"$|[+\-−]?[\d.]", cell) for cell in cells)
-    return "min_elevation" if is_mask and numeric else ""
+    return "min_elevation" if is_mask else ""
 
 
 _LAYOUT = Layout(
@@ -64,10 +65,11 @@ _LAYOUT = Layout(
             for own, names in _ANGLES.items()
             for part, words in _PARTS.items()
         },
-        "min_elevation": (),
+        "elevation": ("elev",),  # a height or a mask
+        "min_elevation": ("mask", "elevation mask", "elevation min", "elev min"),
         "epoch": (),
     },
-    ("station", *_NUMERIC, "epoch"),
+    {**dict.fromkeys(_NUMERIC, ()), "station": _NAMES, "height": ("elevation",), "epoch": ()},
     lambda found: bool(found & {*_NAMES}) and bool(found & {"x", "longitude", "min_elevation"}),
     "name, x (m), y (m), z (m)",
     units.is_unit,
@@ -108,9 +110,13 @@ def station_rows(file: InputFile) -> Iterator[tuple[str, list[str], dict[str, An
             tree = {
                 key: tree[key] for key in tree.keys() & {"position", "velocity", "min_elevation"}
             }
+        elif tree.keys() - {"min_elevation"}:
+            for key in _CYLINDRICAL if "spin_radius" in tree else _GEODETIC:
+                if key not in tree:
+                    raise sheet.refusal(key, row, "this value is missing; add it")
         if epoch := sheet.cell("epoch", row) or (titled and titled[1]):
             tree["epoch"] = _from_year(epoch)
-        yield sheet.where(row), [sheet.cell(column, row) for column in names], tree
+        yield sheet.where(row), [station_name(sheet.cell(column, row)) for column in names], tree
 
 
 def _check_title(sheet: Sheet) -> None:
@@ -136,7 +142,9 @@ def _name_columns(sheet: Sheet) -> list[str]:
 
 def _numeric_columns(sheet: Sheet) -> dict[str, str]:
     """By the key of a station that each gives."""
-    columns = {key: key for key in (*_NUMERIC, "min_elevation") if key in sheet}
+    columns = {key: key for key in (*_NUMERIC, "elevation", "min_elevation") if key in sheet}
+    if not all(re.match(r"$|[+\-−]?[\d.]", cell) for cell in sheet.cells.get("min_elevation", ())):
+        sheet.pass_over(columns.pop("min_elevation"), "a mask must be one angle, or be left empty")
     if "min_elevation" in sheet and not sheet.units["min_elevation"]:
         in_name = re.search("deg", sheet.headings["min_elevation"], re.IGNORECASE)
         sheet.units["min_elevation"] = "deg" if in_name else ""

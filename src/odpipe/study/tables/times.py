@@ -13,7 +13,7 @@ from odpipe.formats.headers import Heading, plain
 from odpipe.formats.sheet import Sheet
 from odpipe.formats.text import shown
 from odpipe.study import units
-from odpipe.study.tables.cells import base_unit, measure
+from odpipe.study.tables.cells import base_unit, measure, number_in
 
 CALENDAR = {"year": ("yr", "yyyy"), "month": (), "day": (), "doy": ("day of year",)}
 CLOCK = {
@@ -29,8 +29,9 @@ _WITH_CLOCK = re.compile(r"(.+?)[T,\s:/]\s*(\d{1,2}:\d\d.*)", re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[T\s](00?:00(:00(\.0*)?)?|12:00(:00)? AM)$")
 _FIGURES = re.compile(r"\d+([.,]\d*)?")
 _ZONE = re.compile(r"(?:UTC|GMT)?\s*([+-]?)(\d\d?(?::?\d\d)?)")
+# Such as DD/MM/YYYY or HH:MM. MST is a time zone.
 _PATTERN = re.compile(
-    r"(?<![A-Z])(?:[YMDHS]{2,}|[YMDHS](?=[-/.:]))[-YMDHST/.:]*(?![A-Z])|ISO(?: ?8601)?"
+    r"(?<![A-Z])(?:[YMDHS]{2,}|[YMDHS](?=[-/.:]))[-YMDHST/.:]*(?<!T)(?![A-Z])|ISO(?: ?8601)?"
 )
 _IN_TITLE = re.compile(
     r"\b(TDB|TAI|TT|UT1|GPS [Tt]ime|[Ll]ocal [Tt]ime|[PMCE][SD]T|CES?T|JST|IST|AE[SD]T|"
@@ -133,20 +134,27 @@ def _joined(sheet: Sheet, columns: list[str], row: int, day: str) -> str:
         else:
             remedy = f'write one such as 12:00, or head the column "{column} (hhmm)" or "(s)"'
             raise sheet.refusal(column, row, f"{shown(cell)} is not a time of day; {remedy}")
-    if "JD" in _said_of(sheet, "date") or day.isdigit():
-        remedy = "write the calendar date, or the whole instant in one column"
-        raise sheet.refusal(column, row, f"{shown(day)} cannot take a time of day; {remedy}")
+    if "JD" in _said_of(sheet, "date") or _FIGURES.fullmatch(day):
+        fault = f"{shown(day)} is a number, such as a spreadsheet keeps for a day"
+        raise sheet.refusal("date", row, f"{fault}; write a date such as 2020-03-14")
     return f"{day} {cell}"
 
 
 def _from_parts(sheet: Sheet, columns: list[str], row: int) -> str:
     """Hours, minutes and seconds in columns of their own, or one of them for the whole day."""
-    parts = {own: measure(sheet, own, row, "s", fallback=own)[0] for own in columns}
+    parts = {column: _seconds(sheet, column, row) for column in columns}
     leap = "minute" in parts and 60 <= parts.get("second", 0.0) < 61
     minutes, nanoseconds = divmod(round((sum(parts.values()) - leap) * 1e9), 60 * 10**9)
     if min(parts.values()) < 0 or minutes > 24 * 60:
         raise sheet.refusal(columns[0], row, "this time is not within the day; correct it")
     return f"{minutes // 60:02}:{minutes % 60:02}:{nanoseconds / 1e9 + leap:012.9f}"
+
+
+def _seconds(sheet: Sheet, column: str, row: int) -> float:
+    digits, unit = sheet.amount(column, row)
+    if column in CLOCK and unit == sheet.units[column] and not base_unit(unit):  # `hour (UTC)`
+        return number_in(sheet, column, row, digits) * units.parse(f"1 {column}").value
+    return measure(sheet, column, row, "s")[0]
 
 
 def _said_of(sheet: Sheet, column: str) -> str:

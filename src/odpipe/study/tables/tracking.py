@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from odpipe.cautions import warn
 from odpipe.errors import InputError, suggest
 from odpipe.formats.headers import Heading, Layout
 from odpipe.formats.observations import Track
@@ -15,9 +16,16 @@ from odpipe.formats.tables import read_table
 from odpipe.formats.text import shown
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
+from odpipe.study import units
 from odpipe.study.document import normal
 from odpipe.study.tables import times
-from odpipe.study.tables.cells import STATION_COLUMNS, base_unit, measure, station_column
+from odpipe.study.tables.cells import (
+    STATION_COLUMNS,
+    base_unit,
+    measure,
+    station_column,
+    station_name,
+)
 
 # A cell holds one number, so an observable with several components has no column.
 _OBSERVABLES = {name: kind.spellings for name, kind in OBSERVABLES.items() if not kind.components}
@@ -63,7 +71,12 @@ _LAYOUT = Layout(
         "unit": ("units",),
         **_OBSERVABLES,
     },
-    ("time", "station", "transmitter", "second_station", "count_time", "modulus", *_OBSERVABLES),
+    {
+        "time": _TIMES,
+        "station": STATION_COLUMNS,
+        **dict.fromkeys(("transmitter", "second_station", "count_time", "modulus"), ()),
+        **dict.fromkeys(_OBSERVABLES, ()),
+    },
     lambda found: (
         bool(found & {*_TIMES, "year"})
         and (bool(found & {*_OBSERVABLES}) or {"type", "value"} <= found)
@@ -85,10 +98,10 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
             sheet.pass_over(column, f'it goes with a column "{other}"; add that, or remove this')
     samples: dict[tuple[Any, ...], list[tuple[int, float]]] = defaultdict(list)
     for row in range(len(sheet)):
-        receiver = sheet.cell(station, row)
+        receiver = station_name(sheet.cell(station, row))
         if not receiver and station in sheet:
             raise sheet.refusal(station, row, "this cell is empty; fill it")
-        path = sheet.cell("transmitter", row) or receiver, "", receiver
+        path = station_name(sheet.cell("transmitter", row)) or receiver, "", receiver
         for kind, column in _observables(sheet, row):
             value = _in_one_way_units(sheet, column, row, kind, round_trip)
             counted = "count_time" in kind.keys
@@ -100,11 +113,18 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
                 modulus = _in_one_way_units(sheet, "modulus", row, kind, round_trip)
             if not 0 <= (count or 0) <= 1e6 or modulus < 0:
                 raise InputError(f"{sheet.where(row)}: this count_time or modulus is impossible")
-            if kind.on_baseline and not (second := sheet.cell("second_station", row)):
+            if kind.on_baseline and not (second := station_name(sheet.cell("second_station", row))):
                 raise sheet.refusal("second_station", row, "DOR needs the far end of its baseline")
             samples[kind, path[bool(second) :], second, count, modulus].append((row, value))
     if not samples:
         raise InputError(f"{sheet.name}: the table has no values")
+    if empty := set(range(len(sheet))) - {row for own in samples.values() for row, _ in own}:
+        warn(
+            "unread",
+            f"{sheet.where(min(empty))}: this row has no value, and gives no sample"
+            + f", nor do {len(empty) - 1:,} more" * (len(empty) > 1)
+            + "; fill it or remove it",
+        )
     tracks = []
     for (kind, path, *link), own in samples.items():
         rows, values = map(np.array, zip(*own, strict=True))
@@ -129,5 +149,14 @@ def _in_one_way_units(
     """A delay in seconds is that of the whole path. A frequency would need the link's carrier."""
     delays = {unit: size for unit, size in kind.other_units(None).items() if unit == "s"}
     scales = {kind.unit: 0.5 if round_trip and "link" in kind.keys else 1.0, **delays}
-    value, unit = measure(sheet, column, row, *scales, fallback=sheet.cell("unit", row))
+    beside = sheet.cell("unit", row)
+    value, unit = measure(sheet, column, row, *scales, fallback=beside)
+    headed = sheet.units[column]
+    if (
+        column == "value"
+        and base_unit(headed)
+        and base_unit(beside)
+        and units.scale_of(headed) != units.scale_of(beside)
+    ):
+        raise sheet.refusal("unit", row, f"{shown(beside)} is not the header's {headed}; keep one")
     return value * scales[unit]

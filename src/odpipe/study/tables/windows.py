@@ -17,7 +17,13 @@ from odpipe.study import limits
 from odpipe.study.files import sheets_of
 from odpipe.study.inputs import InputFile
 from odpipe.study.tables import times
-from odpipe.study.tables.cells import STATION_COLUMNS, base_unit, measure, station_column
+from odpipe.study.tables.cells import (
+    STATION_COLUMNS,
+    base_unit,
+    measure,
+    station_column,
+    station_name,
+)
 
 _ENDS = {"start": ("begin", "from", "aos", "bot"), "stop": ("end", "to", "los", "eot")}
 _PARTS = {"time": "time", "hour": "time", "utc": "time", "date": "date", "day": "date"}
@@ -45,7 +51,7 @@ _LAYOUT = Layout(
         **times.SCALE,
         **STATION_COLUMNS,
     },
-    ("start", "stop", "duration", "station"),
+    {"start": _STARTS, "stop": _STOPS, "duration": (), "station": STATION_COLUMNS},
     lambda found: bool(found & {*_STARTS, "time"}) and bool(found & {*_STOPS, "duration"}),
     "station, start, stop",
     times.is_unit_or_scale,
@@ -87,7 +93,10 @@ def _stations(sheet: Sheet) -> list[str | None]:
             f"{sheet.where(cells.index(''))}: an empty station is read as every station, not as "
             'the one above; write its name, or "all"',
         )
-    return [cell if cell and cell.lower() not in _EVERY_STATION else None for cell in cells]
+    return [
+        station_name(cell) if cell and cell.lower() not in _EVERY_STATION else None
+        for cell in cells
+    ]
 
 
 def _duration(sheet: Sheet, row: int) -> float:
