@@ -111,6 +111,8 @@ def test_an_id_replaces_a_built_in_antenna_only_at_its_place(tmp_path):
     table = "id,name,lat,lon,height\n14,Goldstone,35.4259,-116.8895,1001\n43,Kiruna,67.9,21,400\n"
     names = [station(tmp_path, table, name).name for name in ("14", "DSS-14", "43", "DSS-43")]
     assert names == ["Goldstone", "Goldstone", "Kiruna", "DSS-43"]
+    assert station(tmp_path, table.replace("43,", "DSS 43,"), "DSS-43").name == "Kiruna"
+    assert station(tmp_path, table.replace("43,", "99,"), "DSS-99").name == "Kiruna"
 
 
 @pytest.mark.parametrize("heading", ["elevation (deg)", "mask", "Min. Elev (°)", "el_mask_deg"])

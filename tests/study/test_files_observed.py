@@ -151,6 +151,15 @@ def test_a_segment_that_is_not_selected_gives_no_warning(tmp_path):
     assert "unapplied" not in one_set(tmp_path, text, "noise: 1 m, stations: DSS-14")[1]
 
 
+def test_a_segment_with_no_usable_path_is_selected_by_its_participants(tmp_path):
+    other = tdm_segment(*records("RANGE", 5), MODE="SINGLE_DIFF", PARTICIPANT_1="DSS-43")
+    text = tdm(tdm_segment(*records("RANGE", 2e8)), other)
+    assert one_set(tmp_path, text, "noise: 1 m, stations: DSS-14")[0].size == 3
+    for keys in ("stations: DSS-43", "object: craft"):
+        with pytest.raises(InputError, match='MODE: "SINGLE_DIFF" is not supported'):
+            one_set(tmp_path, text, f"noise: 1 m, {keys}")
+
+
 def taken_out(solve, folder, data, media, noise):
     """What applying the media takes from each value, and its elevation."""
     (folder / "a.tdm").write_text(tdm(tdm_segment(*data), tdm_segment(*media)))

@@ -53,5 +53,6 @@ class Track:
     light_time: bool = True
     label: str = ""
     refusal: str = ""  # why it cannot be used, which counts only if a study selects it
-    cautions: tuple[Caution, ...] = ()  # likewise
+    participants: tuple[str, ...] = ()  # by which to select it, if its path cannot be read
+    cautions: tuple[Caution, ...] = ()  # which also count only then
     media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied

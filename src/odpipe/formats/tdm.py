@@ -183,6 +183,7 @@ def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Tr
         series.elapsed,
         bands=(metadata.read("TRANSMIT_BAND", str, ""), metadata.read("RECEIVE_BAND", str, "")),
         label=metadata.read("TRACK_ID", str, ""),
+        participants=tuple(_participants(metadata)),
         cautions=tuple(unheeded(metadata)),
     )
     try:

@@ -87,11 +87,15 @@ def observed_series(
     crafts = set()
     for track in tracks:
         ends = [name for name in (*track.path[-1:], track.second_receiver) if name]
-        receivers = {station.name if (station := network.get(one)) else one for one in ends}
+        receivers = {
+            s.name if (s := network.get(one)) else one for one in ends or track.participants
+        }
         rows = _rows(track, start, stop, windows, receivers)
-        if not rows.any() or (wanted and receivers - wanted):
+        elsewhere = receivers - wanted if ends else not receivers & wanted
+        if not rows.any() or (wanted and elsewhere):
             continue
-        if section.object and station_key(section.object) not in map(station_key, track.path):
+        named = map(station_key, track.path or track.participants)
+        if section.object and station_key(section.object) not in named:
             continue
         if track.refusal:
             raise Refusal((*path, "file"), track.refusal)

@@ -64,7 +64,9 @@ class StationSection(Section):
             return self
         if given not in map(set, _FORMS):
             raise Refusal((), "give " + "; or ".join(", ".join(form) for form in _FORMS))
-        if abs(height := float(to_geodetic(self._position())[2])) > 30:
+        position = self._position()
+        far = float(np.abs(position).max())  # from very far, the geodetic height overflows
+        if abs(height := far if far > 1e12 else float(to_geodetic(position)[2])) > 30:
             raise Refusal((), f"this is {height:.0f} km above the ellipsoid; check the units")
         if self.velocity and not self.epoch:
             raise Refusal(("velocity",), 'plate motion needs the "epoch" of the coordinates')
@@ -150,8 +152,8 @@ class Network:
         for entry in given:
             if entry.station:
                 self._add(entry.station, entry.other_names)
-        for entry in given:
-            if not entry.station:
+        for entry in given:  # the study's own come last, and so overrule a table of masks
+            if not entry.station or (not entry.where and entry.min_elevation is not None):
                 self._mask(entry)
         if len({station_key(name) for name in section}) < len(section):
             raise Refusal(("stations",), "two names differ only in spelling; rename one")
@@ -175,11 +177,13 @@ class Network:
         self._stations[key] = station
         self._aliases.pop(key, None)
         for name in other_names:
-            antenna = ANTENNAS.get(_spelt_out(name))
+            spellings = {station_key(name), station_key(_spelt_out(name))}
             # An id of 14 may be just a row's number, so it replaces DSS-14 only at its place.
-            same = antenna and np.linalg.norm(antenna.position - station.position) < _SAME_PLACE
-            for alias in map(station_key, (name, _spelt_out(name)) if same else (name,)):
-                if alias not in self._stations or (same and alias != key):
+            antenna = ANTENNAS.get(_spelt_out(name)) if name.isdigit() else None
+            if antenna and np.linalg.norm(antenna.position - station.position) > _SAME_PLACE:
+                spellings = {name}
+            for alias in spellings - {key}:
+                if alias not in self._stations or self._stations[alias] in ANTENNAS.values():
                     self._aliases[alias] = key
 
     def _mask(self, entry: _Entry) -> None:

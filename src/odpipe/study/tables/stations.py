@@ -145,9 +145,6 @@ def _numeric_columns(sheet: Sheet) -> dict[str, str]:
     columns = {key: key for key in (*_NUMERIC, "elevation", "min_elevation") if key in sheet}
     if not all(re.match(r"$|[+\-−]?[\d.]", cell) for cell in sheet.cells.get("min_elevation", ())):
         sheet.pass_over(columns.pop("min_elevation"), "a mask must be one angle, or be left empty")
-    if "min_elevation" in sheet and not sheet.units["min_elevation"]:
-        in_name = re.search("deg", sheet.headings["min_elevation"], re.IGNORECASE)
-        sheet.units["min_elevation"] = "deg" if in_name else ""
     if columns.pop("elevation", None) and any(cells := sheet.cells["elevation"]):
         unit = sheet.amount("elevation", cells.index(next(filter(None, cells))))[1]
         key = "min_elevation" if base_unit(unit) == "rad" else "height"
