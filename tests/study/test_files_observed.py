@@ -1,5 +1,7 @@
 """Observed data that repeat, that are sparse, or that come with calibrations."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from messages import planned, tdm, tdm_segment
@@ -41,12 +43,21 @@ def test_a_sample_that_is_given_twice_counts_once(tmp_path):
 
 
 def test_a_file_that_holds_everything_twice_gives_the_same_answer(solve, tmp_path):
-    segment, sigmas = tdm_segment(*records("RANGE", 2e8)), []
-    for text in (tdm(segment), tdm(segment, segment)):
+    once, sigmas = Path(__file__).with_name("passes.tdm").read_text(), []
+    study = """
+trajectory:
+  epoch: 2020-03-01T00:00:00
+  state: {center: earth, range: 2.0e8 km, right_ascension: 280 deg, declination: 15 deg,
+          range_rate: -10 km/s, right_ascension_rate: 0.6 deg/d, declination_rate: 0.05 deg/d}
+tracking: {dop: {file: a.tdm, noise: 0.1 mm/s}, rng: {file: a.tdm, noise: 2 m}}
+parameters:
+  state: {position_sigma: 1000 km, velocity_sigma: 1 m/s}
+  troposphere_wet: {role: consider, sigma: 2 cm}
+"""
+    for text in (once, once + once):
         (tmp_path / "a.tdm").write_text(text)
-        result = solve(MARS + SKY + "tracking: {r: {file: a.tdm, noise: 1 m}}")
-        sigmas.append(result["sky"]["sigma_los_position"].item())
-    assert sigmas[1] == sigmas[0]
+        sigmas.append(solve(study + SKY)["sky"]["sigma_sky_position"].item())
+    assert sigmas[1] == sigmas[0] == pytest.approx(22.5, abs=0.1)
 
 
 def test_of_repeats_that_disagree_the_first_counts(tmp_path):
