@@ -6,7 +6,31 @@ import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.time import Epoch
+from odpipe.cautions import Caution
 from odpipe.measurements.links import Observable
+
+
+@dataclass(frozen=True)
+class Calibrations:
+    """Which of a file's to apply. With None, one is not applied and a warning says so."""
+
+    station_delays: bool | None = None
+    clocks: bool = True
+    media: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MediaSeries:
+    """One segment's records of a delay in the media, in the units of `MediaRecords`."""
+
+    name: str
+    line: int
+    key: str
+    medium: str
+    participants: list[str]
+    epoch: Epoch
+    elapsed: FloatArray
+    values: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +53,6 @@ class Track:
     light_time: bool = True
     label: str = ""
     refusal: str = ""  # why it cannot be used, which counts only if a study selects it
+    participants: tuple[str, ...] = ()  # by which to select it, if its path cannot be read
+    cautions: tuple[Caution, ...] = ()  # which also count only then
+    media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Epoch
 from odpipe.dynamics.forces import Force
 from odpipe.dynamics.parameters import ColumnGroup
+from odpipe.measurements.calibrations import MediaRecords
 from odpipe.measurements.ionosphere import Ionosphere
 from odpipe.measurements.links import Link
 from odpipe.measurements.observables import Observable
@@ -34,6 +35,15 @@ class Observed:
     modulus: FloatArray  # or zero
 
 
+@dataclass(frozen=True)
+class SharedLink(Link):
+    """An observed link, some of whose samples another set has selected too."""
+
+    @classmethod
+    def of(cls, link: Link) -> "SharedLink":
+        return cls(**{one.name: getattr(link, one.name) for one in fields(link)})
+
+
 @dataclass(frozen=True, eq=False)
 class TrackingSpec:
     """A tracking set: either scheduled, or observed."""
@@ -48,6 +58,8 @@ class TrackingSpec:
     revolutions: Revolutions | None = None
     windows: tuple[Window, ...] | None = None
     observed: tuple[Observed, ...] = ()  # for each link
+    pass_gap: float | None = None  # the longest silence within an observed pass
+    media: tuple[MediaRecords, ...] | None = None  # to be taken out of observed values
 
     @property
     def observable(self) -> Observable:

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, IntArray
+from odpipe.astro.bodies import EARTH
 from odpipe.astro.elements import to_keplerian
 from odpipe.astro.time import SCALE_DRIFT
 from odpipe.errors import Unsolvable
 from odpipe.measurements import media, revolutions, schedules
+from odpipe.measurements.calibrations import media_effect
 from odpipe.measurements.links import Link, Scene
 from odpipe.measurements.visibility import Visibility, look
 from odpipe.specs.simulation import TrackingSpec
@@ -41,11 +44,13 @@ def _observed(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
         times = timeline.from_tdb((spec.start - timeline.epoch) + data.elapsed)
         view = look(scene, link, times)
         _require_reach(scene, link, view.spacecraft_time)
-        passes = numbered + schedules.passes_from_gaps(times)
+        gap = spec.pass_gap or schedules.usual_gap(times, _earth_period(scene, view))
+        passes = numbered + schedules.passes_from_gaps(times, gap)
         numbered = passes[-1] + 1
         seen = view.elevation, view.sun_angle, view.spacecraft_time
         noise = _noise(spec, link, view.sun_angle)
-        yield Taken(link, times, passes, *seen, noise, data.values, data.modulus)
+        values = data.values - media_effect(scene, link, times, spec.media or ())
+        yield Taken(link, times, passes, *seen, noise, values, data.modulus)
 
 
 def _scheduled(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
@@ -105,6 +110,14 @@ def _noise(spec: TrackingSpec, link: Link, sun_angle: FloatArray) -> FloatArray:
         factor = media.scintillation_factor(sun_angle, count, link.frequencies)
         noise = np.hypot(noise, spec.scintillation * factor)
     return noise
+
+
+def _earth_period(scene: Scene, view: Visibility) -> float:
+    """Infinite for a spacecraft that does not circle the Earth."""
+    if scene.spacecraft.central_body == EARTH:
+        with suppress(Unsolvable):
+            return _period(scene, float(view.spacecraft_time[0]))
+    return math.inf
 
 
 def _period(scene: Scene, time: float) -> float:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, TypeAlias, cast
 from pydantic import Field, PlainValidator, model_validator
 
 from odpipe.errors import InputError
+from odpipe.formats.observations import Calibrations
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.delta_dor import QuasarPlace
@@ -17,6 +18,7 @@ from odpipe.study.sections.base import (
     Duration,
     File,
     Frequency,
+    Interval,
     Latitude,
     Measure,
     OneOrMore,
@@ -71,17 +73,41 @@ class QuasarSection(Section):
         )
 
 
+class CalibrationsSection(Section):
+    """Which of a TDM's calibrations to apply. Skip one that its producer has already applied."""
+
+    station_delays: Annotated[str, one_of("apply", "skip")] | None = None
+    """Take the stations' TRANSMIT_DELAY and RECEIVE_DELAY out of the range. By default they stay
+    in it, with a warning. They always move the time tags."""
+    clocks: Annotated[str, one_of("apply", "skip")] = "apply"
+    """Take CLOCK_BIAS and CLOCK_DRIFT out of the time tags and the values."""
+    media: Annotated[str, one_of("apply", "skip")] | None = None
+    """Take TROPO_DRY, TROPO_WET and STEC out of the values. By default they stay in them, with a
+    warning."""
+
+    def built(self) -> Calibrations:
+        delays, media = (
+            word == "apply" if word else None for word in (self.station_delays, self.media)
+        )
+        return Calibrations(delays, self.clocks == "apply", media)
+
+
 class TrackingSection(ScheduleSection):
     """A named set of measurements."""
 
     file: File | None = None
-    """Observed data, as a CCSDS TDM or a CSV table. The type, stations and dates then select."""
+    """Observed data, as a CCSDS TDM or a table. The type, stations and dates then select."""
     object: str = ""
     """The spacecraft's name in a file that tracks several."""
     track_id: str = ""
     """Take only a TDM's segments with this TRACK_ID."""
     round_trip: bool = False
     """The file's two-way values in km and km/s are of the whole path, and not half of it."""
+    calibrations: CalibrationsSection = Field(default_factory=CalibrationsSection)
+    """For a TDM."""
+    pass_gap: Interval | None = None
+    """In observed data, a longer silence starts a new pass. By default it is 1 h, or for sparse
+    data 2.5 times their usual step, up to 6 h."""
     type: Annotated[str, one_of(*OBSERVABLES)] | None = None
     """The observable, in one-way units."""
     stations: OneOrMore[str] = Field(default_factory=list)
