@@ -1,5 +1,10 @@
 """Small studies of the kinds that navigators bring, each sound as it stands or nearly so."""
 
+from pathlib import Path
+
+# Simulated Doppler and range of the spacecraft of DEEP_SPACE.
+THREE_DAYS_TDM = Path(__file__).with_name("three-days.tdm").read_text()
+
 APPROACH = """
 trajectory:
   transfer: {from: earth, departure: 2026-11-01, to: mars, arrival: 2027-09-07,

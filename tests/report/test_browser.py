@@ -29,7 +29,9 @@ async function measure(frame) {
     title: page.title,
     scripts: page.scripts.length,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    headline: page.querySelector(".value").getBoundingClientRect().bottom,
+    warning: page.querySelector("#warnings li").getBoundingClientRect().bottom,
+    headline: (page.querySelector("#warnings").remove(),
+               page.querySelector(".value").getBoundingClientRect().bottom),
     scales: seen.map(svg => svg.getBoundingClientRect().width / svg.viewBox.baseVal.width),
     pictures: await Promise.all(all("image").map(loads)),
     lost: all("a, use").map(a => a.getAttribute("href")).filter(id => !page.querySelector(id)),
@@ -59,8 +61,9 @@ def layouts(sweep, tmp_path_factory):
 
 
 @pytest.mark.parametrize("width", WIDTHS)
-def test_the_page_fits_and_its_first_screen_has_a_headline(layouts, width):
+def test_the_page_fits_and_its_first_screen_has_a_warning_or_else_a_headline(layouts, width):
     assert layouts[width]["overflow"] == 0
+    assert layouts[width]["warning"] < 800
     assert layouts[width]["headline"] < 800
 
 

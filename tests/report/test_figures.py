@@ -30,7 +30,10 @@ def test_curves_are_in_the_unit_on_their_axis_and_in_the_order_of_x(sweep):
 
 def test_a_figure_names_the_case_that_it_holds_and_what_it_reduces(sweep):
     canvas = sweep.draw("{quantities: [arc/sigma_position], x: time, reduce: {who: max}}")
-    assert canvas.case == "cutoff: 20 deg; max over 4 values of who"
+    assert canvas.case == (
+        "cutoff: 20 deg; max over 4 values of who; reconstructed from all data until "
+        "1993-07-31 10:59 UTC; about the Sun, with the pole of the orbit about it"
+    )
     expected = sweep.results["arc/sigma_position"].sel(cutoff=20).max("who")
     assert_allclose(canvas.panels[0].lines[0].get_ydata(), expected)
     assert canvas.panels[0].get_xlabel() == "Mapping time (UTC), from 1993-07-22"

@@ -1,10 +1,9 @@
 """Observed data that repeat, that are sparse, or that come with calibrations."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from messages import planned, tdm, tdm_segment
+from studies import THREE_DAYS_TDM
 from support import warnings_of
 
 from odpipe.errors import InputError
@@ -43,7 +42,7 @@ def test_a_sample_that_is_given_twice_counts_once(tmp_path):
 
 
 def test_a_file_that_holds_everything_twice_gives_the_same_answer(solve, tmp_path):
-    once, sigmas = Path(__file__).with_name("passes.tdm").read_text(), []
+    once, sigmas = THREE_DAYS_TDM, []
     study = """
 trajectory:
   epoch: 2020-03-01T00:00:00

@@ -42,15 +42,12 @@ class Warnings:
         """Those that only the cases together can show."""
         computed = {name: one for name, one in groups.items() if "analysis" not in one.attrs}
         answers = {name: one for name, one in computed.items() if not name.startswith("residuals/")}
+        failing: dict[str, list[str]] = {}
         for name, group in (answers or computed).items():
-            reasons = Counter(group["status"].values.ravel().tolist())
-            total, solved = reasons.total(), reasons.pop("", 0)
-            if reasons:
-                text = (
-                    f"{name}: {total - solved:,} of {total:,} cases have no answer and are NaN "
-                    f'(see "status"); most often, {reasons.most_common(1)[0][0]}'
-                )
-                self._add(Caution("no_answer", text), np.array(True))
+            if text := _failures(group):
+                failing.setdefault(text, []).append(name)
+        for text, names in failing.items():
+            self._add(Caution("no_answer", f"{', '.join(names)}: {text}"), np.array(True))
         for axis in self._spec.axes:
             if len(axis.coordinate) > 1 and not any(
                 _varies(one, axis.name) for one in computed.values()
@@ -90,6 +87,20 @@ class Warnings:
                 self._said[known] = own | cases
                 return
         self._said[caution] = cases
+
+
+def _failures(group: xr.Dataset) -> str:
+    reasons = Counter(group["status"].values.ravel().tolist())
+    total, solved = reasons.total(), reasons.pop("", 0)
+    if not reasons:
+        return ""
+    commonest = reasons.most_common(1)[0][0]
+    if total == 1:
+        return f"there is no answer: {commonest}"
+    return (
+        f'{total - solved:,} of {total:,} cases have no answer and are NaN (see "status"); '
+        f"most often, {commonest}"
+    )
 
 
 def _wording(caution: Caution) -> str:

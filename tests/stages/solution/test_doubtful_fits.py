@@ -1,13 +1,12 @@
 """Fits to three days of simulated Doppler and range, whose file is mislabelled in several ways."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 from studies import DEEP_SPACE, warned
+from studies import THREE_DAYS_TDM as SOUND
 
-SOUND = (Path(__file__).parent / "three-days.tdm").read_text()
 FIT = """
 tracking:
   dop: {file: passes.tdm, noise: 0.1 mm/s}

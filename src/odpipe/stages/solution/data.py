@@ -17,6 +17,7 @@ from odpipe.measurements.partials import Partials
 from odpipe.specs.parameters import ParameterSpec, Role
 from odpipe.specs.solution import SolutionCase
 from odpipe.stages.simulation.record import SimulationRecord
+from odpipe.stages.simulation.repeats import counted_once
 from odpipe.stages.simulation.scene import build_scene, without_ionosphere
 from odpipe.stages.simulation.unknowns import expand
 from odpipe.stages.trajectory.record import TrajectoryRecord
@@ -64,7 +65,7 @@ class Data:
             weights *= rows.sun_angle >= case.sun_angle_cutoff
         if np.isfinite(limit := self._limit(case)):
             weights *= rows.samples.times < limit - ROUNDING
-        return weights
+        return weights * counted_once(rows.samples, weights > 0)
 
     def cutoff(self, case: SolutionCase) -> float:
         """When the data end: as the case says, or with the last of its sets."""
