@@ -12,6 +12,7 @@ description: >-
   Ten daily passes of two-way X-band Doppler from one station. Low data carry the most geometry and
   the most troposphere, so how should they be weighted? The error budget is table 1 of Ulvestad
   (1992). His table 4 is reproduced only with the four media sigmas doubled, so both are shown.
+accept: [empty_set, no_answer]          # from Australia, the high declination never reaches 40 deg
 
 # ---------------------------------------------------------------------------------- one case
 
@@ -100,7 +101,7 @@ sweep:
       0.01 q3: {solution.weights.doppler: {elevation_sigma: 0.01 mm/s, exponent: 3}}
       0.05 q3: {solution.weights.doppler: {elevation_sigma: 0.05 mm/s, exponent: 3}}
 
-  cutoff:                               # from Australia, the high declination never reaches 40 deg
+  cutoff:
     set: solution.elevation_cutoff
     values: [6 deg, 10 deg, 15 deg, 20 deg, 25 deg, 30 deg, 35 deg, 40 deg]
 

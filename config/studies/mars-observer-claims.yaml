@@ -5,6 +5,7 @@ title: The claims of Ulvestad's text
 description: >-
   Stations, declinations and calibrations compared, with the recommended weights and a 6 deg cutoff.
   The error budget is table 1 of Ulvestad (1992), with its four media sigmas doubled.
+accept: []
 
 parameters:
   troposphere_wet: {sigma: 8 cm}

@@ -6,6 +6,7 @@ description: >-
   The low-declination case from Goldstone, with a 6 deg cutoff and an exponent of 2, as the
   elevation sigma grows. The error budget is table 1 of Ulvestad (1992), with its four media sigmas
   as stated and doubled.
+accept: []
 
 sweep:
   geometry: null

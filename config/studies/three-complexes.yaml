@@ -7,6 +7,7 @@ description: >-
   Ten days of two-way X-band Doppler, handed over to whichever complex sees the spacecraft highest,
   beside Goldstone alone. The error budget is table 1 of Ulvestad (1992), independent between
   stations.
+accept: []
 
 tracking:
   doppler: {stations: [DSS-14, DSS-43, DSS-63], handover: true, light_time: true}

@@ -12,6 +12,7 @@ description: >-
   Separate solutions disagree about the radius, which looks like an along-track delta-v. One
   solution keeps the position continuous, and that error all but vanishes. PyIRI stands in for the
   paper's Bent model, which changes the size of the errors more than their ratio.
+accept: [perfect_gravity, perfect_burn] # only the ionosphere errs, and separate arcs span no burn
 
 trajectory:
   manoeuvres:

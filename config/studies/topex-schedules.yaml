@@ -10,6 +10,7 @@ description: >-
   One schedule can mislead, so these are medians over twenty, each the RMS of the four arcs. PyIRI
   stands in for the paper's Bent model. Multiplying it by 5.5 brings the paper's five values within
   a factor 2, which is a calibration and not a validation.
+accept: [perfect_gravity]               # only the ionosphere's share is asked for
 
 parameters:
   ionosphere_scale: {role: consider, sigma: 1}

@@ -7,6 +7,7 @@ description: >-
   A week of routine tracking, fitted with and without a correction for the ionosphere, and
   predicted to the equator crossing 30 days on. PyIRI stands in for the paper's Bent model, so the
   differences are smaller than in its tables 6 and 7.
+accept: [wrong_sigma, steady_forces]    # the prediction is to show the ionosphere's effect alone
 
 trajectory:
   epoch: 1992-11-03T00:00:00

@@ -11,6 +11,7 @@ description: >-
   are differenced. PyIRI stands in for the paper's Bent model and has no plasmasphere, so the
   differences are several times smaller than in its tables 6 and 7. This is one random schedule;
   topex-schedules has twenty.
+accept: [wrong_sigma]                   # the subject is an error that the filter does not know of
 
 trajectory:
   epoch: 1992-10-27T00:00:00

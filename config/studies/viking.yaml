@@ -12,6 +12,7 @@ description: >-
   velocity instead, where it grows until encounter. So range helps at first, then hurts. Ondrasik
   and Mottinger (1971) give neither noise nor schedule, so those are assumed here, and the curves
   are held to an independent implementation with the same assumptions.
+accept: [steady_forces]                 # as in the paper, the station is the only source of error
 
 # ---------------------------------------------------------------------------------- one case
 

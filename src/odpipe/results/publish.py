@@ -146,7 +146,9 @@ def _summary(results: xr.DataTree, checks: Sequence[Check]) -> list[str]:
     counts = Counter(check.verdict for check in checks)
     tally = ", ".join(f"{n} {verdict}" for verdict, n in counts.items())
     assumed = [f"assumed: {line}" for line in results.attrs["assumptions"].splitlines()]
-    return [f"expectations: {tally}"] * bool(checks) + assumed
+    codes = dict.fromkeys(line.split(":")[0] for line in results.attrs["accepted"].splitlines())
+    accepted = [f"accepted: {', '.join(codes)}"] * bool(codes)
+    return [f"expectations: {tally}"] * bool(checks) + accepted + assumed
 
 
 def _warnings(results: xr.DataTree, checks: Sequence[Check]) -> list[str]:
