@@ -31,6 +31,7 @@ CODES = {
     "far_fit": "A fit has moved many a priori sigmas",
     "wrong_sigma": "A fit to simulated data is many sigmas from the truth",
     "value_factor": "Observed values are about twice or half the computed ones",
+    "below_horizon": "A station has observed a spacecraft that it cannot have seen",
     "repeated_samples": "Samples were given twice, and count once",
     "unread": "A column, a record or a part of a file is passed over",
     "unapplied": "A file's calibration or delay has not been applied",

@@ -129,15 +129,17 @@ def _perfect(world: World, parameters: Sequence[ParameterSpec]) -> Iterator[str]
             yield f"{what}: {', '.join(names[:_MOST_NAMES])}{more}"
 
     forces = ["the state at the epoch"] * (STATE.name not in active)
-    forces += [f"the gravity field of {spec.central_body.words}"] * bool(spec.central_body.primary)
+    pushed = bool(active & {kind.name for kind in Acceleration.parameters})
+    if spec.central_body.primary:
+        but = " (except as the accelerations stand in for it)" * pushed
+        forces.append(f"the gravity field of {spec.central_body.words}{but}")
     for force in spec.forces:
         forces += [
             in_words(kind.name)
             for kind in force.parameters
             if kind.needs and kind.name not in active
         ]
-    if not active & {kind.name for kind in Acceleration.parameters}:
-        forces.append("small forces such as leaks, which are taken as zero")
+
     yield from line("Orbit and forces", forces)
     absent = [
         kind.key
@@ -145,9 +147,8 @@ def _perfect(world: World, parameters: Sequence[ParameterSpec]) -> Iterator[str]
         if any(p.needs for p in kind.parameters) and not spec.has(kind.key)
     ]
     in_air = spec.central_body.has_atmosphere
-    yield from line(
-        "Forces not modelled", [in_words(key) for key in absent if in_air or key != Drag.key]
-    )
+    absent = [in_words(key) for key in absent if in_air or key != Drag.key]
+    yield from line("Forces taken as zero", absent + ["small forces such as leaks"] * (not pushed))
     yield from line(
         "Manoeuvres",
         [m.name for m in spec.manoeuvres if bare(MANOEUVRE.name, [m.name], COMPONENTS[m.frame])],

@@ -45,6 +45,7 @@ def test_a_fit_that_diverges_is_a_case_without_an_answer(fit):
     assert np.isnan(results["sky/sigma_sky_position"]).all()
     assert np.isfinite(results["residuals/dop/prefit"]).all()
     assert "diverged" in warned(results)["no_answer"]
+    assert '"dop" at DSS-63 are below its horizon' in warned(results)["below_horizon"]
 
 
 def test_round_trip_ranges_are_recognised(fit):

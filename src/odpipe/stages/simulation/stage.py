@@ -1,6 +1,6 @@
 """The simulation stage."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.bodies import EARTH
 from odpipe.astro.earth_orientation import assumptions
-from odpipe.cautions import warn
 from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.measurements.links import Scene
 from odpipe.measurements.model import Samples
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.simulation import SimulationSpec
+from odpipe.stages.simulation.doubts import doubt_factor, doubt_samples
 from odpipe.stages.simulation.record import Setup, SimulationRecord
 from odpipe.stages.simulation.rows import Rows
 from odpipe.stages.simulation.sampling import Taken, take
@@ -62,8 +62,8 @@ def run(
     notes = [assumptions(min(dates), max(dates)) if spec.sets else "", _point_mass_note(trajectory)]
     for number, one in enumerate(samples.links):
         own = (link == number) & ~np.isnan(observed)
-        _doubt_factor(one.set, values[own], computed[own])
-    _doubt_empty(taken)
+        doubt_factor(one, values[own], computed[own])
+    doubt_samples(taken)
     known = None if any(one.observed for one in spec.sets.values()) else truth.along(None)
     stops = {name: timeline.seconds(one.stop) for name, one in spec.sets.items()}
     setup = Setup(timeline, spec.stations, spec.uncertain, known, stops)
@@ -83,26 +83,6 @@ def _point_mass_note(trajectory: TrajectoryRecord) -> str:
     if trajectory.spec.central_body == EARTH and low and bare:
         return 'The Earth is a point mass here; for a true low orbit, give "forces" a "gravity".'
     return ""
-
-
-def _doubt_factor(name: str, observed: FloatArray, computed: FloatArray) -> None:
-    """Producers differ on whether a two-way value is the round trip, and no keyword says which."""
-    for factor, how in ((2.0, "twice"), (0.5, "half")):
-        if len(observed) and norm(observed - factor * computed) < 0.05 * norm(observed):
-            text = f'the values of "{name}" are about {how} the computed ones; check "round_trip"'
-            warn("value_factor", text)
-
-
-def _doubt_empty(taken: Sequence[Taken]) -> None:
-    for name in dict.fromkeys(one.link.set for one in taken):
-        own = [one for one in taken if one.link.set == name]
-        if not any(len(one.times) for one in own):
-            who = ", ".join(one.link.route.label for one in own[:6])
-            warn(
-                "empty_set",
-                f'the tracking set "{name}" has no samples: {who} cannot see the spacecraft when '
-                "it is to track; check its stations, dates, windows and min_elevation",
-            )
 
 
 def _true_values(
