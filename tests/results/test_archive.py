@@ -87,7 +87,7 @@ def test_every_variable_has_a_unit_and_a_name(sweep, analytic, without_report):
     sweep.compute()
     for project in (sweep, analytic):
         with xr.open_datatree(project.published / "results.nc", decode_times=False) as tree:
-            assert tree.attrs["Conventions"].startswith("CF-")
+            assert "Conventions" not in tree.attrs  # CF's units have neither `deg` nor `mixed`
             for group in tree.subtree:
                 for name, variable in group.variables.items():
                     assert variable.attrs["units"] and variable.attrs["long_name"], name

@@ -49,6 +49,35 @@ def test_a_prediction_needs_a_force_that_varies(solve):
     assert 10 < honest["predict/sigma_along_track_position"].item() < 100
 
 
+@pytest.mark.parametrize(
+    ("entry", "codes"),
+    [
+        ("per: 1 h, start: epoch + 300 d", "perfect_gravity steady_forces no_effect"),
+        ("per: 1 min, start: epoch + 1 h, stop: epoch + 80 min", "perfect_gravity steady_forces"),
+        ("per: 1 h, components: cross_track", "perfect_gravity steady_forces"),
+        ("per: 100 d", "steady_forces"),
+    ],
+)
+def test_a_push_that_does_little_silences_nothing(solve, entry, codes):
+    changes = f"parameters: {{acceleration: {{role: consider, sigma: 1e-10 km/s^2, {entry}}}}}"
+    assert list(warned(solve(LUNAR_ORBITER, changes))) == codes.split()
+
+
+def test_the_budget_does_not_hide_that_drag_is_not_modelled(solve):
+    bare = CUBESAT.replace("    drag: {area: 0.12 m^2, mass: 12 kg}\n", "")
+    results = solve(low_orbit(bare.replace("drag: {role: estimate}", "state: {}")))
+    assert '"drag"' in warned(results)["steady_forces"]
+
+
+def test_a_sigma_of_ones_own_is_no_longer_the_budgets(solve):
+    changes = """
+parameters: {troposphere_wet: {sigma: 4 cm}, quasar_position: {sigma: 1 nrad}, station_zz: null}
+"""
+    results = solve(f"extends: budgets/dsn.yaml\n{APPROACH}", changes)
+    assert re.search('did you mean "station_z".*\n.*quasar', warned(results)["no_effect"])
+    assert '"4 cm","no",""' in results.attrs["filter"]
+
+
 def test_a_long_prediction_in_deep_space_needs_some_force(solve):
     later = "mapping: {sky: {times: [data_end + 60 d]}}\n"
     assert list(warned(solve(THREE_DAYS, later))) == ["steady_forces"]
@@ -58,6 +87,9 @@ def test_a_long_prediction_in_deep_space_needs_some_force(solve):
 def test_a_burn_needs_an_execution_error(solve):
     assert "tcm" in warned(solve(APPROACH, BURN))["perfect_burn"]
     assert warned(solve(APPROACH, BURN + "parameters: {manoeuvre: {sigma: 5 cm/s}}")) == {}
+    across = solve(APPROACH, BURN + "parameters: {manoeuvre: {role: consider, sigma: {z: 5 cm/s}}}")
+    assert "perfect_burn" in warned(across)
+    assert "Manoeuvres: tcm (x, y)" in across.attrs["taken_as_perfect"]
 
 
 def test_a_burn_that_a_parameter_leaves_out_is_named(solve):
@@ -85,8 +117,9 @@ sweep: {method: {set: solution.method, values: [fit, covariance]}}
 
 
 def test_an_axis_that_moves_the_cutoff_without_setting_it(solve):
-    moved = solve(APPROACH, DROPPED_PASS + "solution: {data_span: 19.5 d}")
-    assert "passes" in warned(moved)["moving_cutoff"]
+    for moving in ("data_span: 19.5 d", "data_cutoff: data_start + 19.5 d"):
+        moved = solve(APPROACH, f"{DROPPED_PASS}solution: {{{moving}}}")
+        assert "passes" in warned(moved)["moving_cutoff"]
     fixed = solve(APPROACH, DROPPED_PASS + "solution: {data_cutoff: epoch + 19.5 d}")
     assert "moving_cutoff" not in warned(fixed)
     every, fewer = fixed["arrival/sigma_b_major"].values.ravel()
@@ -130,9 +163,11 @@ def test_a_sweep_that_brings_in_a_parameter_asks_for_its_role(solve):
     assert warned(solve(THREE_DAYS, sweep + listed)) == {}
 
 
-def test_an_ignored_state(solve):
-    changes = "parameters: {state: {role: ignore}}\nmapping: {now: {frame: icrf}}"
-    assert "perfect_state" in warned(solve(COASTING, changes))
+@pytest.mark.parametrize("entry", ["role: ignore", "role: consider, velocity_sigma: null"])
+def test_a_state_that_is_taken_as_known(solve, entry):
+    results = solve(COASTING, f"parameters: {{state: {{{entry}}}}}")
+    assert "perfect_state" in warned(results)
+    assert "the state at the epoch" in results.attrs["taken_as_perfect"]
 
 
 def test_a_b_plane_about_a_far_body(solve):

@@ -15,6 +15,7 @@ from odpipe.astro.constants import DAY, J2000_JULIAN_DATE
 from odpipe.astro.spline import Tabulated
 
 SCALES = ("UTC", "TAI", "TT", "TDB", "GPS")
+MJD_ZERO = np.datetime64("1858-11-17", "ms")
 TT_MINUS_TAI = 32.184
 ROUNDING = 1e-4  # s; a tag so little before an edge was meant to be on it
 SCALE_DRIFT = 5e-3  # s; more than TDB can gain on the scale in which a date was typed

@@ -13,6 +13,9 @@ from odpipe.astro.constants import DAY
 from odpipe.astro.time import ROUNDING
 from odpipe.dynamics.trajectory import STATE_COLUMNS, Trajectory
 
+# km/s^2. It stands for a force whose sigma is a fraction or a GM, and so says nothing of its size.
+_SMALL_PUSH = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Process:
@@ -153,7 +156,8 @@ class Unknown:
     def effect_scale(self) -> FloatArray:
         """For a force, about how far one interval's value moves the position and the velocity."""
         assert self.process
-        return self.sigma * np.power(self.process.length or DAY, [2, 1])
+        push = self.sigma if self.unit == "km/s^2" else _SMALL_PUSH
+        return push * np.power(self.process.length or DAY, [2, 1])
 
     def along(self, trajectory: Trajectory | None) -> Self:
         """As it acts on a trajectory, which matters only for a force that varies."""

@@ -29,7 +29,7 @@ class Stretch:
     stop: Epoch
     states: Callable[[Timeline, FloatArray], FloatArray]
     table: "StateTable | None" = None  # the file's own states, some of which may lie past its ends
-    dates: "Callable[[], Rows] | None" = None  # of states that another program interpolates
+    dates: "Callable[[], RowDates] | None" = None  # of states that another program interpolates
     refusal: str = ""  # why it gives no state, to be said only if one is needed
 
     @classmethod
@@ -40,7 +40,7 @@ class Stretch:
         return cls(SUN, start, stop, states, refusal=reason)
 
     @property
-    def rows(self) -> "Rows | None":
+    def rows(self) -> "RowDates | None":
         """The dates between which it is interpolated, if it is."""
         rows = self.dates() if self.dates else self.table
         return rows if rows and len(rows.elapsed) > 1 else None
@@ -68,7 +68,7 @@ class Ephemeris:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowDates:
     """Rising TDB seconds from an epoch."""
 
     epoch: Epoch
@@ -79,7 +79,7 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
-class StateTable(Rows):
+class StateTable(RowDates):
     """A state at each row, and the way to interpolate them."""
 
     values: FloatArray

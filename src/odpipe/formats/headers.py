@@ -29,7 +29,7 @@ class Heading:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TableKind:
     """What one kind of table may hold."""
 
     columns: Mapping[str, Sequence[str]]  # each with its other names, the likeliest first
@@ -65,7 +65,7 @@ class Header:
         return {heading.column for heading in self.headings} - {""}
 
 
-def find_header(lines: Sequence[str], layout: Layout) -> Header:
+def find_header(lines: Sequence[str], layout: TableKind) -> Header:
     """The first line that has the columns needed, or else the one that comes nearest."""
     best = Header(1, 1, ",", [])
     for header in _candidates(lines, layout):
@@ -75,7 +75,7 @@ def find_header(lines: Sequence[str], layout: Layout) -> Header:
     return best
 
 
-def require_sound(header: Header, layout: Layout, name: str) -> None:
+def require_sound(header: Header, layout: TableKind, name: str) -> None:
     where, fits = f"{name}:{header.line}", layout.needed(header.found)
     missing = {
         plain(own): own for own, more in layout.vital.items() if not header.found & {own, *more}
@@ -93,7 +93,7 @@ def require_sound(header: Header, layout: Layout, name: str) -> None:
             raise InputError(f"{where}: two columns give {column}; keep one")
 
 
-def _candidates(lines: Sequence[str], layout: Layout) -> Iterator[Header]:
+def _candidates(lines: Sequence[str], layout: TableKind) -> Iterator[Header]:
     for number, line in enumerate(lines[:_TITLE_LINES], start=1):
         text, last = line.lstrip("# ")[:_WIDEST], number
         while text.count('"') % 2 and last < min(len(lines), number + 20):
@@ -106,7 +106,7 @@ def _candidates(lines: Sequence[str], layout: Layout) -> Iterator[Header]:
             yield Header(number, last, separator, list(_with_parts(headings, layout)))
 
 
-def _heading(cell: str, layout: Layout) -> Heading:
+def _heading(cell: str, layout: TableKind) -> Heading:
     """From `x`, `x (m)`, `x [m]` or `x_m`."""
     names = layout.names
     if (whole := plain(re.sub(r"[()\[\]]", "", cell))) in names:
@@ -120,7 +120,7 @@ def _heading(cell: str, layout: Layout) -> Heading:
     return Heading(cell, plain(cell))
 
 
-def _with_parts(headings: list[Heading], layout: Layout) -> Iterator[Heading]:
+def _with_parts(headings: list[Heading], layout: TableKind) -> Iterator[Heading]:
     counts, leader = Counter(heading.word for heading in headings), ""
     for heading in headings:
         if heading.word in layout.parts and counts[heading.word] > 1:

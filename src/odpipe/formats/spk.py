@@ -22,7 +22,7 @@ from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH
 from odpipe.astro.frames import for_state
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import Ephemeris, Rows, Stretch, center_named, choose_object
+from odpipe.formats.ephemeris import Ephemeris, RowDates, Stretch, center_named, choose_object
 
 _LONGEST_CHAIN = 4  # of centres that DE440 lacks, each given about the next in the same file
 _CHUNK = 20_000
@@ -121,12 +121,12 @@ class _Toolkit:
             raise InputError(f"{self.name}: this SPK file is damaged or cut short: {answer}")
         return answer
 
-    def dates(self, segment: dict[str, Any], start: Epoch, stop: Epoch) -> Rows:
+    def dates(self, segment: dict[str, Any], start: Epoch, stop: Epoch) -> RowDates:
         """Those of a segment of discrete states, with its own ends."""
         elapsed = (self.ask((segment["summary"], None)) - start.whole) - start.fraction
         inside = np.unique(elapsed[(elapsed > 1e-3) & (elapsed < stop - start - 1e-3)])
         inside = inside[np.diff(inside, prepend=0) > 1e-3]
-        return Rows(start, np.unique([0.0, *inside, stop - start]))
+        return RowDates(start, np.unique([0.0, *inside, stop - start]))
 
     def states(self, segment: dict[str, Any], timeline: Timeline, times: FloatArray) -> FloatArray:
         whole, seconds = timeline.tdb(times)

@@ -18,7 +18,7 @@ from odpipe.astro.bodies import Body
 from odpipe.astro.ephemeris import body_state
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.formats.coasting import Coast, masses_about, nearest
-from odpipe.formats.ephemeris import Rows, Stretch
+from odpipe.formats.ephemeris import RowDates, Stretch
 
 _NEGLIGIBLE = 0.01, 1e-9  # km, plus this share of the distance from the body that is near
 _WORTH_A_WARNING = 10  # times what is negligible
@@ -46,11 +46,11 @@ class Steps:
     """Those of a stretch that reach from one date to another."""
 
     def __init__(
-        self, stretch: Stretch, rows: Rows, start: Epoch, stop: Epoch, own: Body | None
+        self, stretch: Stretch, rows: RowDates, start: Epoch, stop: Epoch, own: Body | None
     ) -> None:
         first, last = np.searchsorted(rows.elapsed, [start - rows.epoch, stop - rows.epoch])
         elapsed = rows.elapsed[max(first - _MARGIN, 0) : last + _MARGIN]
-        self._stretch, self._own, self._rows = stretch, own, Rows(rows.epoch, elapsed)
+        self._stretch, self._own, self._rows = stretch, own, RowDates(rows.epoch, elapsed)
         self._lengths, self._line = np.diff(elapsed), Timeline(rows.epoch, "TDB")
         self._survey(stretch.states(self._line, elapsed))
         self._judge(self._measure())
@@ -60,7 +60,7 @@ class Steps:
 
     def cuts_on(self, timeline: Timeline) -> FloatArray:
         cuts = (self._rows.elapsed[:-1] + self._cuts)[np.isfinite(self._cuts)]
-        return Rows(self._rows.epoch, cuts).times_on(timeline) if len(cuts) else cuts
+        return RowDates(self._rows.epoch, cuts).times_on(timeline) if len(cuts) else cuts
 
     def states(
         self, timeline: Timeline, times: FloatArray, side: float | None = None

@@ -10,7 +10,7 @@ from itertools import chain
 
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.headers import Header, Layout, find_header, plain, require_sound
+from odpipe.formats.headers import Header, TableKind, find_header, plain, require_sound
 from odpipe.formats.sheet import Sheet
 from odpipe.formats.text import shown
 
@@ -28,7 +28,7 @@ _BLANKS = ("", "-", "--", "---", "–", "—", "n/a", "N/A", "NaN", "nan")
 _Row = tuple[int, list[str]]  # its line, and its cells
 
 
-def read_table(sheets: Mapping[str, str], layout: Layout) -> Sheet:
+def read_table(sheets: Mapping[str, str], layout: TableKind) -> Sheet:
     """From the first of a file's sheets that has the columns needed."""
     headers = {name: find_header(text.split("\n", 250), layout) for name, text in sheets.items()}
     fitting = (name for name, header in headers.items() if layout.needed(header.found))
@@ -43,7 +43,7 @@ def read_table(sheets: Mapping[str, str], layout: Layout) -> Sheet:
     return _sheet(sheets[name].split("\n"), name, headers[name], layout)
 
 
-def _sheet(lines: list[str], name: str, header: Header, layout: Layout) -> Sheet:
+def _sheet(lines: list[str], name: str, header: Header, layout: TableKind) -> Sheet:
     places, title = _places(header, layout), lines[: header.line - 1]
     for index in range(header.last_line, len(lines)):
         if "#" in lines[index] and _is_comment(lines[index], header):
@@ -85,7 +85,7 @@ def _sheet(lines: list[str], name: str, header: Header, layout: Layout) -> Sheet
     )
 
 
-def _places(header: Header, layout: Layout) -> dict[str, int]:
+def _places(header: Header, layout: TableKind) -> dict[str, int]:
     """Of two headings for one column, the likelier name counts."""
     ranks = {word: rank for rank, word in enumerate(layout.names)}
     places: dict[str, int] = {}
@@ -167,7 +167,7 @@ def _is_total(label: str, in_known_column: bool) -> bool:
     return bool(_TOTAL.fullmatch(label) or (in_known_column and _SUBTOTAL.fullmatch(label)))
 
 
-def _units_in(cells: list[str], places: Mapping[str, int], layout: Layout) -> dict[str, str]:
+def _units_in(cells: list[str], places: Mapping[str, int], layout: TableKind) -> dict[str, str]:
     """By column, if the row under the header holds nothing but units."""
     typed = {own: cells[place].strip("()[]-") for own, place in places.items()}
     given = {own: unit for own, unit in typed.items() if unit}

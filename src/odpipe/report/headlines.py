@@ -69,7 +69,8 @@ def _time(group: ResultGroup, places: dict[str, int]) -> str:
     case, times = group.data.isel(places), group.data.sizes["time"]
     text = f"At {group.when(places)}" + f", the worst of {times:,} times" * (times > 1)
     if "predicted" in case:
-        text += f": {data_used([case['predicted']], [case['data_cutoff_time']])}"
+        cutoffs = [case["data_cutoff_mjd"]] if "data_cutoff_mjd" in case else []
+        text += f": {data_used([case['predicted']], cutoffs)}"
     return text
 
 

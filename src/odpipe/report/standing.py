@@ -5,28 +5,31 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
+from odpipe.astro.constants import DAY
+from odpipe.astro.time import MJD_ZERO
 from odpipe.estimation.unknowns import in_words
-from odpipe.report.wording import value_text
+from odpipe.report.wording import date_text
 
-RESTS_ON = ("predicted", "data_cutoff_time", "case_axes")  # the variables that say so
+RESTS_ON = ("predicted", "data_cutoff_mjd", "case_axes")  # the variables that say so
 
 
 def data_used(predicted: Iterable[xr.DataArray], cutoffs: Iterable[xr.DataArray]) -> str:
     """Of some numbers of a mapping, as in `predicted from data until 2027-08-31 UTC`."""
     kinds = {bool(kind) for one in predicted for kind in np.unique(one)}
-    dates = {(date, one.attrs["time_scale"]): one for one in cutoffs for date in _ends(one.values)}
+    dates = {date: one.attrs["time_scale"] for one in cutoffs for date in first_and_last(one)}
     if not kinds or not dates:
         return "from no data" if kinds else ""
     what = " or ".join("predicted" if kind else "reconstructed" for kind in sorted(kinds))
-    first, last = (value_text(dates[key], key[0]) for key in (min(dates), max(dates)))
+    first, last = (f"{date_text(date)} {dates[date]}" for date in (min(dates), max(dates)))
     if first == last:
         return f"{what} from all data until {first}"
     return f"{what}, with data cutoffs from {first} to {last}"
 
 
-def _ends(dates: np.ndarray) -> list[np.datetime64]:
-    known = dates[~np.isnat(dates)]
-    return [known.min(), known.max()] if known.size else []
+def first_and_last(mjd: xr.DataArray) -> list[np.datetime64]:
+    known = mjd.values[np.isfinite(mjd.values)]
+    ends = (known.min(), known.max()) if known.size else ()
+    return [MJD_ZERO + np.timedelta64(round(days * DAY * 1000), "ms") for days in ends]
 
 
 def axes_of(case: xr.Dataset) -> str:

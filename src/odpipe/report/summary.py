@@ -60,6 +60,7 @@ def _values(group: ResultGroup) -> dict[str, xr.Variable]:
         if array.dtype.kind in "fiu"
         and set(array.dims) <= {*group.axes, "time"}
         and not str(name).startswith(_LEFT_OUT)
+        and "time_scale" not in array.attrs  # a date needs more digits than these have
     }
 
 

@@ -122,13 +122,17 @@ def without_level(array: xr.DataArray) -> str:
     return re.sub(r", [\d.]+-sigma.*", "", name_of(array))
 
 
+def date_text(date: np.datetime64) -> str:
+    """To the second, without the zeros that end it."""
+    text = str((date + np.timedelta64(500, "ms")).astype("datetime64[s]")).replace("T", " ")
+    return text.removesuffix(":00").removesuffix(" 00:00")
+
+
 def value_text(coordinate: xr.DataArray, value: Any = None, unit: bool = True) -> str:
     """One value of a coordinate, by default its only one."""
     value = coordinate.values[()] if value is None else value
     if coordinate.dtype.kind == "M":
-        date = str(np.datetime64(value + np.timedelta64(500, "ms"), "s")).replace("T", " ")
-        date = date.removesuffix(":00").removesuffix(" 00:00")
-        return with_unit(date, coordinate.attrs.get("time_scale", "") * unit)
+        return with_unit(date_text(value), coordinate.attrs.get("time_scale", "") * unit)
     if coordinate.dtype.kind in "fiu":
         text = f"{value:.6g}" if coordinate.dtype.kind == "f" else str(value)
         return with_unit(text.replace("-", "−"), typeset(coordinate.attrs.get("units", "")) * unit)

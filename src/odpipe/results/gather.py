@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from odpipe.arrays import IntArray
-from odpipe.astro.time import Epoch, Timeline
+from odpipe.astro.time import MJD_ZERO, Epoch, Timeline
 from odpipe.errors import InputError
 from odpipe.specs.publishing import AxisSpec, Placement
 from odpipe.stages.mapping.record import AFTER_J2000
@@ -87,9 +87,7 @@ def gather(name: str, grid: Grid, parts: Sequence[xr.Dataset], time_scale: str) 
                 "variant" in variable.dims
             )
             picked = variable.values[tuple(at)]
-            if {"source", "estimated"} & set(
-                inner
-            ):  # a source that this case does not have adds nothing
+            if {"source", "estimated"} & set(inner):  # one that this case lacks adds nothing
                 values[key][cells, : picked.shape[1]] = 0 * picked[..., :1]
             whole = all(places[dim] == list(range(sizes[dim])) for dim in inner)
             values[key][
@@ -118,8 +116,9 @@ def gather(name: str, grid: Grid, parts: Sequence[xr.Dataset], time_scale: str) 
         inner = [renamed.get(str(dim), dim) for dim in examples[key].dims if dim not in _STORED]
         described = examples[key].attrs
         if described["units"] == AFTER_J2000:
-            array = _dates(array, time_scale)
-            described = date_attributes(described["long_name"], time_scale)
+            array = (_dates(array, time_scale) - MJD_ZERO) / np.timedelta64(1, "D")
+            words = f"{described['long_name']} as an MJD"
+            described = {"units": "d", **date_attributes(words, time_scale)}
         variables[renamed.get(key, key)] = grid.spread(array, inner, described)
     variables["status"].encoding["dtype"] = "S1"  # a million empty strings are large in HDF5
     attributes = {key: value for part in parts for key, value in part.attrs.items() if value}

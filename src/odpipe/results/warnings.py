@@ -110,7 +110,7 @@ def _wording(caution: Caution) -> str:
 
 def _varies(group: xr.Dataset, axis: str) -> bool:
     for array in group.data_vars.values():
-        if axis in array.dims and array.dtype.kind == "f":
+        if axis in array.dims and array.dtype.kind == "f" and "time_scale" not in array.attrs:
             values = array.variable.transpose(axis, ...).values
             if not all(np.allclose(one, values[0], 1e-9, 0, equal_nan=True) for one in values[1:]):
                 return True

@@ -13,6 +13,7 @@ from odpipe.dynamics.forces.drag import Drag
 from odpipe.dynamics.forces.point_masses import EPHEMERIS_NAME, GM
 from odpipe.dynamics.manoeuvres import COMPONENTS, MANOEUVRE
 from odpipe.dynamics.parameters import STATE, ColumnGroup
+from odpipe.estimation.frames.cartesian import STATE_COMPONENTS
 from odpipe.estimation.unknowns import in_words
 from odpipe.measurements.parameters import PARAMETERS
 from odpipe.measurements.parameters.base import Bias
@@ -42,9 +43,9 @@ def assumed_in(
         _parameter(one, sections.get(one.name) or ParameterSection(), world) for one in parameters
     ]
     listings = [Listing("Parameters", head, rows)]
-    if rows := [
-        _data(name, one, world.tracking.sets[name], solution) for name, one in tracking.items()
-    ]:
+    sets = world.tracking.sets
+    masked = any(one.min_elevation for one in world.tracking.stations.values())
+    if rows := [_data(name, one, sets[name], solution, masked) for name, one in tracking.items()]:
         listings.append(Listing("Data", ["Set", "What", "Noise", "Weighted as", "Used"], rows))
     return Assumed(list(_perfect(world, parameters)), listings)
 
@@ -74,7 +75,7 @@ def _parameter(spec: ParameterSpec, section: ParameterSection, world: World) -> 
 
 
 def _data(
-    name: str, section: TrackingSection, spec: TrackingSpec, solution: SolutionSection
+    name: str, section: TrackingSection, spec: TrackingSpec, solution: SolutionSection, masked: bool
 ) -> list[str]:
     rule = get(solution.weights, name) or WeightsSection()
     origin = (
@@ -90,6 +91,8 @@ def _data(
         section.min_elevation,
     )
     used = f"above {np.degrees(max(one for one in cutoffs if one is not None)):g} deg"
+    if masked and not section.file:
+        used += " or a station's own mask"
     if solution.sun_angle_cutoff:
         used += f", and {np.degrees(solution.sun_angle_cutoff):g} deg from the Sun"
     if solution.editing:
@@ -128,7 +131,11 @@ def _perfect(world: World, parameters: Sequence[ParameterSpec]) -> Iterator[str]
             more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
             yield f"{what}: {', '.join(names[:_MOST_NAMES])}{more}"
 
-    forces = ["the state at the epoch"] * (STATE.name not in active)
+    states = [one for one in parameters if one.group.type == STATE.name]
+    parts = STATE_COMPONENTS[states[0].axes]
+    known = [p for p in parts if not any(one.covers(one.group.column(p)) for one in states)]
+    which = f" ({', '.join(map(in_words, known))})" * (len(known) < len(parts))
+    forces = [f"the state at the epoch{which}"] * bool(known)
     pushed = bool(active & {kind.name for kind in Acceleration.parameters})
     if spec.central_body.primary:
         but = " (except as the accelerations stand in for it)" * pushed
@@ -149,10 +156,12 @@ def _perfect(world: World, parameters: Sequence[ParameterSpec]) -> Iterator[str]
     in_air = spec.central_body.has_atmosphere
     absent = [in_words(key) for key in absent if in_air or key != Drag.key]
     yield from line("Forces taken as zero", absent + ["small forces such as leaks"] * (not pushed))
-    yield from line(
-        "Manoeuvres",
-        [m.name for m in spec.manoeuvres if bare(MANOEUVRE.name, [m.name], COMPONENTS[m.frame])],
-    )
+    burns = []
+    for burn in spec.manoeuvres:
+        axes = COMPONENTS[burn.frame]
+        if known := [in_words(axis) for axis in axes if bare(MANOEUVRE.name, [burn.name], [axis])]:
+            burns.append(burn.name + f" ({', '.join(known)})" * (len(known) < len(axes)))
+    yield from line("Manoeuvres", burns)
     bodies = [body.name for body in spec.masses]
     yield from line("GM of", [name.title() for name in bare(GM.name, bodies)])
     moving = [body.name for body in dict.fromkeys([*spec.masses, EARTH]) if body.primary]

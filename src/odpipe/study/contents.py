@@ -56,6 +56,7 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
             contents.has_residuals, all_fits = flow.has_residuals, all(flow.fits.values)
             if not (mappings or flow.has_residuals):
                 mappings = {"state": _default_mapping(study, flow)}
+            every: list[Output] = []
             for name, sections in mappings.items():
                 dimensions = _dimensions(study, _NUMERICAL, ("mapping", name))
                 contents.groups[name], floors[name], outputs = flow.mapping(
@@ -63,6 +64,8 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
                 )
                 _require_small(study, name, dimensions, outputs)
                 variables[name] = _variables_of(outputs, any(flow.fits.values))
+                every += outputs
+            flow.doubt_windows(every)
         elif not analytic or mappings or any(study.has(key) for key in _NUMERICAL):
             raise Refusal(
                 ("trajectory",), 'this section is missing; only "analytic" can do without'

@@ -8,11 +8,13 @@ from odpipe.astro.elements import is_low
 from odpipe.astro.frames import RTN
 from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
+from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.dynamics.parameters import STATE, ColumnGroup
+from odpipe.estimation.frames.cartesian import STATE_COMPONENTS
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.parameters import ParameterSpec
 from odpipe.study.document import find, get, normal
-from odpipe.study.load import Study
+from odpipe.study.load import Checked, Study
 from odpipe.study.resolve.tracking import Tracking
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.tracking import TrackingSection
@@ -29,7 +31,8 @@ def doubt_errors(world: World, parameters: Sequence[ParameterSpec], true_forces:
     def covered(*columns: str) -> bool:
         return any(one.covers(column) for one in parameters for column in columns)
 
-    pushes = covered(*map(ColumnGroup(_PUSHES).column, RTN))
+    in_plane = [ColumnGroup(_PUSHES).column(axis) for axis in RTN[:2]]
+    pushes = any(one.covers(c) and not one.window for one in parameters for c in in_plane)
     if (
         world.tracking.sets
         and is_low(np.array(spec.state), spec.central_body)
@@ -41,29 +44,32 @@ def doubt_errors(world: World, parameters: Sequence[ParameterSpec], true_forces:
             "perfect, though its errors limit most such orbits; stand in for them with an "
             '"acceleration" that has a "per", as budgets/low-orbit.yaml does',
         )
-    if bare := [burn.name for burn in spec.manoeuvres if not covered(*burn.columns)]:
+    if bare := [burn.name for burn in spec.manoeuvres if not covered(*_thrust_columns(burn))]:
         names = ", ".join(bare[:5]) + f" and {len(bare) - 5} more" * (len(bare) > 5)
         warn(
             "perfect_burn",
             f"no parameter gives {names} an execution error, where 1 to 2% of a burn is usual; add "
             '"manoeuvre" under "parameters", with a sigma',
         )
-    for parameter in parameters:
-        if (
-            parameter.window
-            and parameter.role != "ignore"
-            and parameter.window[1] <= _first_time(world)
-        ):
-            warn(
-                "no_effect",
-                f"parameters.{parameter.name} stops before the epoch and the data; check its dates",
-            )
 
 
-def _first_time(world: World) -> float:
-    return min(
-        map(world.orbit.timeline.seconds, (world.orbit.epoch, *world.tracking.events.values()))
-    )
+def _thrust_columns(burn: Manoeuvre) -> Sequence[str]:
+    """That of its largest component, or all of them if it has no size."""
+    sizes = np.abs(burn.delta_v)
+    return [burn.columns[sizes.argmax()]] if sizes.any() else burn.columns
+
+
+def doubt_windows(
+    world: World, parameters: Sequence[ParameterSpec], reach: Sequence[Epoch]
+) -> None:
+    """`reach` holds the first and last dates of all the mappings."""
+    dates = (world.orbit.epoch, *world.tracking.events.values(), *reach)
+    times = list(map(world.orbit.timeline.seconds, dates))
+    for one in parameters:
+        start, stop = one.window or (-np.inf, np.inf)
+        if one.role != "ignore" and (stop <= min(times) or start > max(times)):
+            text = f"parameters.{one.name} acts outside all the data and the mappings"
+            warn("no_effect", f'{text}; check its "start" and "stop"', if_always=True)
 
 
 def doubt_state(parameters: Sequence[ParameterSpec]) -> None:
@@ -74,6 +80,16 @@ def doubt_state(parameters: Sequence[ParameterSpec]) -> None:
             'the state has "role: ignore", so the sigmas hold no error of it and may be zero; '
             "estimate or consider it",
         )
+    states = [one for one in parameters if one.group.type == STATE.name and one.role != "ignore"]
+    for part in ("position", "velocity"):
+        if states and not any(one.components or _has_error(one, part) for one in states):
+            text = f'the state is considered with no error of its {part}; add a "{part}_sigma"'
+            warn("perfect_state", text)
+
+
+def _has_error(state: ParameterSpec, part: str) -> bool:
+    names = (name for name in STATE_COMPONENTS[state.axes] if name.endswith(part))
+    return any(state.covers(state.group.column(name)) for name in names)
 
 
 def doubt_truth(
@@ -144,8 +160,12 @@ def doubt_roles(study: Study) -> None:
             )
 
 
-def doubt_cutoff(study: Study, worlds: Varied[World], spans: Varied[float | None]) -> None:
-    """`data_span` counts from the first pass, so the cutoff follows that pass about."""
+def doubt_cutoff(study: Study, worlds: Varied[World], solutions: Varied[Checked]) -> None:
+    """One that counts from the first pass follows that pass about."""
+
+    def after_first_pass(solution: Checked) -> float | None:
+        moment = solution.value.data_cutoff
+        return moment.offset if moment and moment.base == "data_start" else solution.value.data_span
 
     def cutoff(world: World, span: float | None) -> tuple[float, float]:
         if span is None or not (events := world.tracking.events):
@@ -153,14 +173,16 @@ def doubt_cutoff(study: Study, worlds: Varied[World], spans: Varied[float | None
         end = events["data_start"] + span
         return end - Epoch(0), end - world.orbit.epoch
 
-    cutoffs = vary(cutoff, worlds, spans)
+    cutoffs = vary(cutoff, worlds, vary(after_first_pass, solutions, key=repr))
     times = np.array(cutoffs.values)[cutoffs.index]
     for number, axis in enumerate(study.axes):
         # A sweep of the epoch carries the whole study along, which is no surprise.
         moves = np.abs(np.diff(times, axis=number)).min(axis=-1) > 1
-        if moves.any() and not axis.sets("solution", "data_span"):
+        if moves.any() and not any(
+            axis.sets("solution", key) for key in ("data_span", "data_cutoff")
+        ):
             warn(
                 "moving_cutoff",
-                f"the axis {axis.name} moves the data cutoff, since solution.data_span counts from "
-                "the first pass; give solution.data_cutoff instead",
+                f"the axis {axis.name} moves the data cutoff, which counts from the first pass; "
+                "give solution.data_cutoff a date, or count it from the epoch or the arrival",
             )

@@ -34,6 +34,7 @@ from odpipe.study.doubts import (
     doubt_state,
     doubt_tracking,
     doubt_truth,
+    doubt_windows,
 )
 from odpipe.study.load import Checked, Study
 from odpipe.study.resolve.mapping import Output, data_end_of, first_mapping_date, resolve_mapping
@@ -126,7 +127,7 @@ class Flow:
         vary(doubt_errors, world, parameters, felt)
         study.derive(doubt_truth, truth, world, parameters, self.fits)
         study.derive(doubt_tracking, tracking_sections, tracking, relays)
-        doubt_cutoff(study, world, vary(attrgetter("data_span"), self._own, key=digest))
+        doubt_cutoff(study, world, solution)
         doubt_roles(study)
 
     @property
@@ -137,6 +138,12 @@ class Flow:
             for key in ("parameters", "tracking", "solution")
         )
         return assumed_in(study.own_case(self._world), study.own_case(self._parameters), *sections)
+
+    def doubt_windows(self, outputs: Sequence[Output]) -> None:
+        """Given those of all the mappings."""
+        dates = [date for one in outputs for date in one.reach]
+        reach = [min(dates), max(dates)] if dates else []
+        vary(lambda world, own: doubt_windows(world, own, reach), self._world, self._parameters)
 
     def _require_few_intervals(self, reach: Varied[tuple[Epoch, ...]]) -> None:
         def check(

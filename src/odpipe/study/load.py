@@ -11,6 +11,7 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
+from odpipe.cautions import warn
 from odpipe.errors import InputError, suggest
 from odpipe.formats.text import decode
 from odpipe.study import limits
@@ -82,7 +83,15 @@ def _extended(path: Path, chain: tuple[Path, ...], count: Iterator[int]) -> dict
         own = _extended(base_path, chain, count)
         own.pop(find(own, "name"), None)
         inherited = merge(inherited, own) if inherited else own
+    _doubt_removals(get(inherited, "parameters"), get(tree, "parameters"))
     return merge(inherited, tree)
+
+
+def _doubt_removals(inherited: Any, own: Any) -> None:
+    for name, value in own.items() if isinstance(own, dict) else ():
+        if value is None and find(inherited, name) is None:
+            text = f"parameters.{name} is null, but nothing that is extended has it"
+            warn("no_effect", f"{text}; {suggest(name, inherited or ())}")
 
 
 def _base_file(folder: Path, name: str, where: str) -> Path:

@@ -17,6 +17,8 @@ _RIVALS = {
     "transfer": ("state", "ephemeris"),
     "state": ("transfer", "ephemeris"),
 }
+_SIGMAS = ("sigma", "position_sigma", "velocity_sigma")
+_OF_A_BUDGET = ("source", "optional")
 
 
 def merge(base: Any, over: Any, path: tuple[str, ...] = ()) -> Any:
@@ -61,6 +63,9 @@ def _inherited(base: dict[Any, Any], over: dict[Any, Any], path: tuple[str, ...]
         case ("sweep", _):  # an axis gets all new values, but may go on setting the same thing
             kept = ("label",) if find(over, "cases") else ("label", "set")
             return {key: value for key, value in base.items() if normal(key) in kept}
+        case ("parameters", _) if any(find(over, key) for key in _SIGMAS):
+            # The figure is no longer a budget's, and whoever gave it means it to count.
+            return {key: value for key, value in base.items() if normal(key) not in _OF_A_BUDGET}
         case ("trajectory", "state") | ("relays" | "analytic", _, "state") | ("stations", _):
             if any(normal(key) in _FORMS and find(base, key) is None for key in over):
                 return {}

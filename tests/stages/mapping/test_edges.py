@@ -85,7 +85,7 @@ mapping: {sky: {times: [2020-03-02, 2020-03-03, 2020-03-03T00:01]}}
 """
     cut = solve(THREE_DAYS, changes)["sky"]
     assert cut["predicted"].values.tolist() == [0, 0, 1]
-    assert cut["data_cutoff_time"].values == np.datetime64("2020-03-03")
+    assert cut["data_cutoff_mjd"].item() == 58911  # 2020-03-03
     shorter = "tracking: {dop: {duration: 47.99 h}, rng: {duration: 47.99 h}}"
     same = solve(THREE_DAYS, changes.replace("solution: {data_cutoff: 2020-03-03}", shorter))["sky"]
     assert cut["samples"] == same["samples"]

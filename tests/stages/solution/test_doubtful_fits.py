@@ -17,9 +17,9 @@ solution: {method: fit}
 
 @pytest.fixture
 def fit(solve, tmp_path):
-    def run(text):
+    def run(text, changes=FIT):
         (tmp_path / "passes.tdm").write_text(text)
-        return solve(DEEP_SPACE, FIT)
+        return solve(DEEP_SPACE, changes)
 
     return run
 
@@ -37,6 +37,11 @@ def test_the_wrong_time_scale_shows_in_the_residuals_and_the_move(fit):
     said = warned(fit(SOUND.replace("= UTC", "= TAI")))
     assert re.search(r'"rng" are 8\d\.\d times its noise', said["bad_fit"])
     assert "a priori sigmas" in said["far_fit"]
+
+
+def test_loose_weights_do_not_excuse_large_residuals(fit):
+    loose = FIT.replace("fit}", "fit, weights: {dop: {sigma: 3 mm/s}, rng: {sigma: 60 m}}}")
+    assert "bad_fit" in warned(fit(SOUND.replace("= UTC", "= TAI"), loose))
 
 
 def test_a_fit_that_diverges_is_a_case_without_an_answer(fit):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from studies import CUBESAT
 from support import CRUISE
 
 from odpipe.measurements.parameters import PARAMETERS
@@ -192,3 +193,20 @@ mapping: {sky: {frame: parameters}}
 """
     total = solve(CRUISE, changes)["sky/sigma_doppler_bias_doppler_goldstone"]
     assert total.item() == pytest.approx(5e-6)
+
+
+@pytest.mark.parametrize("altitude", [200, 400, 900])
+def test_a_fraction_that_varies_leaves_the_a_priori_whole(solve, altitude):
+    """With no data, estimating a parameter and considering it are the same."""
+    changes = f"""
+trajectory: {{state: {{semi_major_axis: {6378 + altitude} km}}}}
+tracking: null
+parameters:
+  state: {{position_sigma: 1 m, velocity_sigma: 1 mm/s}}
+  drag: {{sigma: 20%, per: 3 h}}
+mapping: {{predict: {{times: [epoch, epoch + 1 h, epoch + 12 h]}}}}
+sweep: {{role: {{set: parameters.drag.role, values: [estimate, consider]}}}}
+"""
+    estimated, considered = solve(CUBESAT, changes)["predict/sigma_along_track_position"].values
+    assert considered[0] == pytest.approx(1e-3)
+    assert estimated == pytest.approx(considered, rel=1e-6)

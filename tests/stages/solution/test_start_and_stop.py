@@ -55,6 +55,7 @@ mapping: {found: {frame: parameters}}
 """
     results = solve(THREE_DAYS, changes)
     assert results["found/correction_radial_acceleration"].item() == pytest.approx(1e-9, rel=1e-4)
+    assert abs(results["found/error_radial_acceleration"].item()) < 1e-13
     assert results["sky/weighted_rms"].item() < 0.01
 
 

@@ -11,7 +11,7 @@ from odpipe.report.cases import dated
 from odpipe.report.figures.canvas import Canvas, evenly
 from odpipe.report.level import level_of, sigmas_of
 from odpipe.report.selection import lookup, reduce, select
-from odpipe.report.standing import RESTS_ON, data_used
+from odpipe.report.standing import RESTS_ON, data_used, first_and_last
 from odpipe.report.wording import Unit, case_of, case_text, name_of, unit_for, value_text
 from odpipe.specs.selections import CurveSpec, FigureSpec, Pick, Where
 
@@ -71,7 +71,7 @@ class Picked:
     @property
     def cutoff(self) -> np.datetime64 | None:
         """That of the data, if all the series have the same."""
-        dates = {date for one in self._rests_on["data_cutoff_time"] for date in np.unique(one)}
+        dates = {date for one in self._rests_on["data_cutoff_mjd"] for date in first_and_last(one)}
         return dates.pop() if len(dates) == 1 else None
 
     def annotate(self, canvas: Canvas, without: Iterable[str | None] = (), level: str = "") -> None:

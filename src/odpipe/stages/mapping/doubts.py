@@ -7,8 +7,12 @@ import xarray as xr
 
 from odpipe.astro.constants import DAY
 from odpipe.astro.elements import apsides, is_low
+from odpipe.astro.frames import RTN
 from odpipe.cautions import warn
+from odpipe.dynamics.forces.drag import Drag
 from odpipe.estimation.frames.base import Quantity
+from odpipe.estimation.unknowns import Unknown
+from odpipe.measurements.parameters import PARAMETERS
 from odpipe.stages.mapping.view import View
 from odpipe.stages.solution.record import Solved
 
@@ -18,34 +22,47 @@ _DRAG_CEILING = 1000.0  # km
 
 def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
     """A fit takes up any force that is steady, so what spoils a prediction is what is not."""
-    layout, spec = view.layout, view.record.spec
-    unknowns = (*layout.varying, *layout.constants, *layout.considered)
-    forces = [
-        one for one in unknowns if one.column in view.trajectory.integrated and one.axis is None
-    ]
-    if any(one.process for one in forces):
-        return
-    ahead = view.times.max() - np.array([case.last_sample for case in cases])
-    span = np.array([case.last_sample - case.first_sample for case in cases])
+    first, last = np.array([(case.first_sample, case.last_sample) for case in cases]).T
+    beyond = np.fmax(view.times.max() - last, first - view.times.min())
+    spec, pushes = view.record.spec, _uncertain_pushes(view)
     state, body = np.array(spec.state), spec.central_body
     low = is_low(state, body)
-    if low and body.has_atmosphere and apsides(state, body.gm)[0] < body.radius + _DRAG_CEILING:
-        seen, remedy = (
-            ahead > DAY / 4,
-            "drag varies by tens of percent; model it, and extend budgets/low-orbit.yaml",
-        )
+    in_air = (
+        low and body.has_atmosphere and apsides(state, body.gm)[0] < body.radius + _DRAG_CEILING
+    )
+    whole = np.nanmax([*view.times, *last]) - np.nanmin([*view.times, *first])
+    varies = any(one.process and (one.process.length or 0.0) < whole for one in pushes)
+    if in_air and not (varies and spec.has(Drag.key)):
+        seen = beyond > DAY / 4
+        remedy = 'drag varies by tens of percent; give "forces" a "drag", and extend '
+        remedy += "budgets/low-orbit.yaml"
     elif low:
-        seen, remedy = ahead > DAY, 'add an "acceleration" with a sigma and a "per"'
+        seen = (beyond > DAY) & (not varies)
+        remedy = 'add an "acceleration" with a sigma and a "per"'
     else:
-        seen = (ahead > np.maximum(span, DAY)) & (not forces)
+        seen = (beyond > np.maximum(last - first, DAY)) & (not pushes)
         remedy = 'add an "acceleration" with a sigma, and with a "per" if it varies'
     if seen.any():
         warn(
             "steady_forces",
-            f"it predicts {ahead[seen].max() / DAY:.1f} d past the data as if no force varied, and "
+            f"it reaches {beyond[seen].max() / DAY:.1f} d past the data as if no force varied, and "
             f"so is too good: {remedy}",
             seen,
         )
+
+
+def _uncertain_pushes(view: View) -> list[Unknown]:
+    """The forces other than gravity that act in the orbit's plane, until the last mapping time."""
+    layout, times = view.layout, view.times
+    return [
+        one
+        for one in (*layout.varying, *layout.constants, *layout.considered)
+        if one.column in view.trajectory.integrated
+        and one.axis is None
+        and not PARAMETERS[one.column.partition(":")[0]].bodies
+        and not one.column.endswith(RTN[2])
+        and (not one.window or one.window[0] < times.max() <= one.window[1])
+    ]
 
 
 def doubt_sigmas(errors: xr.Dataset, quantities: Sequence[Quantity]) -> None:

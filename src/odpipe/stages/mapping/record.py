@@ -56,8 +56,9 @@ class MappingRecord:
         dataset["predicted"] = variable(
             "case time", (~reconstructed).astype(np.int8), "1", "whether the time is after the data"
         )
-        dataset["data_cutoff_time"] = self._dates("case", cutoff, "data cutoff")
-        dataset["last_sample_time"] = self._dates("case", last, "last sample used")
+        if np.isfinite(cutoff).any():
+            dataset["data_cutoff_mjd"] = self._dates("case", cutoff, "data cutoff")
+            dataset["last_sample_mjd"] = self._dates("case", last, "last sample used")
         if self.fitted:
             iterations, sizes = zip(
                 *((c.iterations, c.weighted_rms) for c in self.solved), strict=True

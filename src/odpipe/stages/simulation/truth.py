@@ -65,10 +65,10 @@ class Truth:
         """That of processes and windows, on quantities [time, quantity] with these partials."""
         timed, values = [one for one, _ in self.windows], [value for _, value in self.windows]
         place = trajectory, times, spacecraft_times, of_state, columns
-        columns = {**columns, **windowed([*timed, *self.processes], *place)}
+        columns = {**windowed([*timed, *self.processes], *place), **columns}  # or a frame's own
         total = np.zeros(of_state.shape[:2]) + within_windows(timed, values, columns)
         for unknown in self.processes:
-            if unknown.process and unknown.column in columns and len(times):
+            if unknown.process and unknown.key in columns and len(times):
                 history = partial(unknown.process.draw, seed=stream(self.seed, unknown.label))
                 when = spacecraft_times if unknown.is_force_process else times
                 own = columns[unknown.key]

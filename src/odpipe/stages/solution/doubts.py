@@ -1,6 +1,7 @@
 """The warnings that a solution gives cause for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,7 +59,9 @@ def doubt_fit(
     if not (solved.solution and solved.residuals and solved.residuals.postfit is not None):
         return
     used, inverse_sigma = solved.residuals.used, data.inverse_sigma(case)
-    scaled = solved.residuals.postfit * np.minimum(inverse_sigma, 1 / data.rows.noise)
+    # The sigmas rest on the stated noise whatever the weights, though low samples may be worse.
+    stated = {name: replace(rule, sigma=None) for name, rule in case.weights.items()}
+    scaled = solved.residuals.postfit * data.inverse_sigma(replace(case, weights=stated))
     for name in case.weights:
         own = data.rows.of_set(name) & (inverse_sigma > 0)
         count = np.count_nonzero(own & used)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from odpipe.cautions import warn
-from odpipe.formats.headers import Heading, Layout
+from odpipe.formats.headers import Heading, TableKind
 from odpipe.formats.sheet import Sheet
 from odpipe.formats.tables import read_table
 from odpipe.formats.text import shown
@@ -52,7 +52,7 @@ def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[st
     return "min_elevation" if is_mask else ""
 
 
-_LAYOUT = Layout(
+_LAYOUT = TableKind(
     {
         **dict.fromkeys(_NAMES, ()),
         **STATION_COLUMNS,

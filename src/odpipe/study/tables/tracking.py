@@ -9,7 +9,7 @@ import numpy as np
 
 from odpipe.cautions import warn
 from odpipe.errors import InputError, suggest
-from odpipe.formats.headers import Heading, Layout
+from odpipe.formats.headers import Heading, TableKind
 from odpipe.formats.observations import Track
 from odpipe.formats.sheet import Sheet
 from odpipe.formats.tables import read_table
@@ -54,7 +54,7 @@ def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[st
     return times.by_contents(heading, cells, known)
 
 
-_LAYOUT = Layout(
+_LAYOUT = TableKind(
     {
         **_TIMES,
         **times.CALENDAR,

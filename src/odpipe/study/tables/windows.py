@@ -9,7 +9,7 @@ from odpipe.astro.constants import DAY
 from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.headers import Layout
+from odpipe.formats.headers import TableKind
 from odpipe.formats.sheet import Sheet
 from odpipe.formats.tables import read_table
 from odpipe.formats.text import shown
@@ -31,7 +31,7 @@ _STARTS, _STOPS = ([end, f"{end} time", f"{end} date"] for end in _ENDS)
 _EVERY_STATION = ("all", "any", "*")
 _ROUNDING = 360.0  # s; a duration beside a stop may be in tenths of an hour
 
-_LAYOUT = Layout(
+_LAYOUT = TableKind(
     {
         **_ENDS,
         **{
