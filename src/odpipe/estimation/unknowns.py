@@ -8,13 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, IntArray
+from odpipe.arrays import FloatArray, IntArray, norm
 from odpipe.astro.constants import DAY
 from odpipe.astro.time import ROUNDING
 from odpipe.dynamics.trajectory import STATE_COLUMNS, Trajectory
 
-# km/s^2. It stands for a force whose sigma is a fraction or a GM, and so says nothing of its size.
-_SMALL_PUSH = 1e-12
+_ORBITS_GAIN = 100.0  # about what a day in low orbit multiplies the effect of a push by
+_LEAST_PUSH = 1e-12  # km/s^2; a force may be idle at the epoch, as sunlight is in a shadow
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,8 +156,14 @@ class Unknown:
     def effect_scale(self) -> FloatArray:
         """For a force, about how far one interval's value moves the position and the velocity."""
         assert self.process
-        push = self.sigma if self.unit == "km/s^2" else _SMALL_PUSH
-        return push * np.power(self.process.length or DAY, [2, 1])
+        assert self.process.equivalents
+        of_unit_push = np.power(self.process.length or DAY, [2, 1])
+        if self.unit == "km/s^2":
+            return self.sigma * of_unit_push
+        # A fraction or a GM says nothing of the force's size, so the epoch's interval must.
+        ends = self.process.start(self.process.interval(np.zeros(1)) + np.arange(2))
+        moved = norm(self.process.equivalents(ends).reshape(2, 2, 3)).max(axis=0)
+        return np.maximum(self.sigma * moved / _ORBITS_GAIN, _LEAST_PUSH * of_unit_push)
 
     def along(self, trajectory: Trajectory | None) -> Self:
         """As it acts on a trajectory, which matters only for a force that varies."""
