@@ -27,7 +27,7 @@ mapping:
 @pytest.mark.slow
 def test_an_observable_takes_one_module_its_key_and_one_line(tmp_path):
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    module, key, line = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    module, key = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     project = Project(tmp_path, STUDY)
     package = project.use_own_code()
     (package / "measurements/observables/offset.py").write_text(module)
@@ -37,7 +37,7 @@ def test_an_observable_takes_one_module_its_key_and_one_line(tmp_path):
     )
     project.edit("    track_id: str", key + "    track_id: str", section)
     project.edit("    Measure,\n", "    Measure,\n    NamedBody,\n", section)
-    project.edit("    DeltaDor,\n", "    DeltaDor,\n" + line, registry)
+    project.edit("    DeltaDor,\n", "    DeltaDor,\n    Offset,\n", registry)
     project.edit(
         "_KINDS:", "from odpipe.measurements.observables.offset import Offset\n_KINDS:", registry
     )

@@ -23,7 +23,8 @@ _DRAG_CEILING = 1000.0  # km
 def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
     """A fit takes up any force that is steady, so what spoils a prediction is what is not."""
     first, last = np.array([(case.first_sample, case.last_sample) for case in cases]).T
-    beyond = np.fmax(view.times.max() - last, first - view.times.min())
+    ahead, behind = view.times.max() - last, first - view.times.min()
+    beyond = np.fmax(ahead, behind)
     spec, pushes = view.record.spec, _uncertain_pushes(view)
     state, body = np.array(spec.state), spec.central_body
     low = is_low(state, body)
@@ -40,7 +41,9 @@ def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
         seen = (beyond > DAY) & (not varies)
         remedy = 'add an "acceleration" with a sigma and a "per"'
     else:
-        seen = (beyond > np.maximum(last - first, DAY)) & (not pushes)
+        # An epoch is often some days before the first pass that a cutoff leaves.
+        far = (ahead > DAY) | (behind > 30 * DAY)
+        seen = far & (beyond > last - first) & (not pushes)
         remedy = 'add an "acceleration" with a sigma, and with a "per" if it varies'
     if seen.any():
         warn(
