@@ -18,6 +18,7 @@ from odpipe.stages.solution.record import Solved
 _WORST_RMS = 3.0
 _MOST_SIGMAS = 5.0  # chance gives more than this once in 1.7 million
 _MOST_EDITED = 0.25
+_MOST_EXCUSED = 5.0  # times the noise, by weights that allow for considered biases
 
 
 def doubt_parameters(spec: SolutionSpec, unknowns: Sequence[Unknown], data: Data) -> None:
@@ -59,13 +60,16 @@ def doubt_fit(
     if not (solved.solution and solved.residuals and solved.residuals.postfit is not None):
         return
     used, inverse_sigma = solved.residuals.used, data.inverse_sigma(case)
-    # The sigmas rest on the stated noise whatever the weights, though low samples may be worse.
+    # The sigmas rest on the stated noise, so loose weights excuse only so much.
     stated = {name: replace(rule, sigma=None) for name, rule in case.weights.items()}
-    scaled = solved.residuals.postfit * data.inverse_sigma(replace(case, weights=stated))
+    inverse_noise = data.inverse_sigma(replace(case, weights=stated))
+    postfit = solved.residuals.postfit
+    scaled = postfit * np.clip(inverse_sigma, inverse_noise / _MOST_EXCUSED, inverse_noise)
     for name in case.weights:
         own = data.rows.of_set(name) & (inverse_sigma > 0)
         count = np.count_nonzero(own & used)
-        if count and (size := rms(scaled[own & used])) > max(_WORST_RMS, _MOST_SIGMAS / count**0.5):
+        if count and rms(scaled[own & used]) > max(_WORST_RMS, _MOST_SIGMAS / count**0.5):
+            size = rms((postfit / data.rows.noise)[own & used])
             warn(
                 "bad_fit",
                 f'the residuals of "{name}" are {size:,.1f} times its noise after the fit, so the '
