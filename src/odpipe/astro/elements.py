@@ -92,6 +92,7 @@ def to_keplerian(state: FloatArray, gm: FloatArray | float) -> FloatArray:
     )
 
 
+@np.errstate(all="ignore")  # a mistyped state is refused elsewhere
 def apsides(state: FloatArray, gm: float) -> tuple[float, float]:
     """The least and the greatest distance of the osculating orbit, which may be infinite."""
     energy = dot(state[3:], state[3:]) / 2 - gm / norm(state[:3])

@@ -18,6 +18,7 @@ from odpipe.stages.solution.record import Solved
 
 _MOST_SIGMAS = 6.0  # a mapping has many quantities and times, so chance gets near five
 _DRAG_CEILING = 1000.0  # km
+_STRONG_DRAG = 700.0  # km; below it, a small acceleration cannot stand in for drag
 
 
 def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
@@ -28,12 +29,11 @@ def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
     spec, pushes = view.record.spec, _uncertain_pushes(view)
     state, body = np.array(spec.state), spec.central_body
     low = is_low(state, body)
-    in_air = (
-        low and body.has_atmosphere and apsides(state, body.gm)[0] < body.radius + _DRAG_CEILING
-    )
+    height = apsides(state, body.gm)[0] - body.radius if low and body.has_atmosphere else np.inf
     whole = np.nanmax([*view.times, *last]) - np.nanmin([*view.times, *first])
     varies = any(one.process and (one.process.length or 0.0) < whole for one in pushes)
-    if in_air and not (varies and spec.has(Drag.key)):
+    lacks_drag = height < _STRONG_DRAG and not spec.has(Drag.key)
+    if lacks_drag or (height < _DRAG_CEILING and not varies):
         seen = beyond > DAY / 4
         remedy = 'drag varies by tens of percent; give "forces" a "drag", and extend '
         remedy += "budgets/low-orbit.yaml"
