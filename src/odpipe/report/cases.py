@@ -61,7 +61,7 @@ class ResultGroup:
     def at_worst(self, name: str, places: dict[str, int]) -> dict[str, int]:
         """A case, at the time when one variable is largest."""
         if "time" not in self.data[name].dims:
-            return places
+            return {dim: k for dim, k in places.items() if dim != "time"}
         values = self.data[name].isel(places | {"time": slice(None)}).values
         return places | {"time": int(np.nan_to_num(values).argmax())}
 
