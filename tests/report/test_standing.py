@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pages import words
-from studies import APPROACH, LUNAR_ORBITER, THREE_DAYS
+from studies import APPROACH, CUBESAT, LUNAR_ORBITER, THREE_DAYS
 
 from odpipe.report.wording import amount
 
@@ -75,3 +75,15 @@ def test_a_swept_frame_is_named_by_case(publish):
     assert sky["case_frame"].values.tolist() == ["rtn", "icrf"]
     assert np.ptp(sky["sigma_position"].values) == pytest.approx(0, abs=1e-8)
     assert "Errors along and across the track sky axes: rtn" in words(study.page, "answer")
+
+
+def test_numbers_over_all_times_stand_beside_those_of_one_time(publish):
+    changes = """
+mapping:
+  predict: {frame: link_loss, times: {start: data_end, duration: 6 h, interval: 1 min},
+            stations: [svalbard], frequency: 14 GHz, frequency_limit: 1 Hz}
+sweep: {limit: {set: mapping.predict.frequency_limit, values: [0.001 Hz, 0.01 Hz]}}
+"""
+    answer = words(publish(changes, CUBESAT).page, "answer")
+    assert "Fraction of the tracking lost" in answer
+    assert answer.count("the worst of 361 times") == 1

@@ -62,7 +62,7 @@ def _sweeps(group: ResultGroup, runs: set[str]) -> Iterator[FigureSpec]:
         else:
             title += f" ({group.name})"
             other = other if all(other in data[name].dims for name in shown) else None
-            values = data[shown[0]].isel(group.headline() | {x: slice(None)})
+            values = data[shown[0]].isel(group.headline() | {x: slice(None)}, missing_dims="ignore")
             log = ("x",) * _spans_decades(data[x]) + ("y",) * _spans_decades(values)
             figure = _figure("curves", name, title, group, shown, where)
             yield replace(figure, x=x, lines=other, log=log)
