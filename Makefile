@@ -45,9 +45,9 @@ bench: .venv/.peers  ## measure speed and memory, side by side with the peers
 	touch $@
 
 .venv/.dev: .venv/.run
-	$(INSTALL) --editable ".[dev,slurm]"
+	$(INSTALL) --editable ".[dev,msis,slurm]"
 	touch $@
 
 .venv/.peers: .venv/.run
-	$(INSTALL) --editable ".[peers]"
+	$(INSTALL) --editable ".[msis,peers]"
 	touch $@
