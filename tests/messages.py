@@ -1,9 +1,12 @@
 """Small files of each format, written from closed forms, and a way to read a study's files."""
 
 import io
+import re
 
 import numpy as np
 
+from odpipe.astro.frames import state_to_icrf
+from odpipe.astro.time import Epoch, Timeline
 from odpipe.pipeline.planning.planner import prepare
 
 GM, RADIUS, TILT = 398600.435507, 7000.0, 0.9
@@ -59,6 +62,33 @@ def burn_lines(ignition, frame="RTN", duration=0):
         f"MAN_EPOCH_IGNITION = {ignition}\nMAN_DURATION = {duration} [s]\nMAN_DELTA_MASS = -1\n"
         f"MAN_REF_FRAME = {frame}\nMAN_DV_1 = 0\nMAN_DV_2 = 0.01 [km/s]\nMAN_DV_3 = 0\n"
     )
+
+
+def sp3(seconds, states, system="GPS", version="c"):
+    """From each satellite's Earth-fixed positions or states, in km and km/s."""
+    lines = [
+        f"#{version}P2020  3  1  0  0  0.00000000 {len(seconds):7} ORBIT IGS14 FIT TEST",
+        "## 2095      0.00000000    60.00000000 58909 0.0000000000000",
+        f"+  {len(states):3}   {''.join(states)}",
+        f"%c M  cc {system} ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc",
+        "%c cc cc ccc ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc",
+        "/* A circular orbit",
+    ]
+    for row, time in enumerate(seconds):
+        fields = map(int, re.split("[-T:]", date(time)))
+        lines.append("*  {:4} {:2} {:2} {:2} {:2} {:11.8f}".format(*fields))
+        for name, own in states.items():
+            for kind, vector in (("P", own[row, :3]), ("V", 1e4 * own[row, 3:])):
+                if len(vector):
+                    lines.append(kind + name + "".join(f"{x:14.6f}" for x in (*vector, 999999.0)))
+    return "\n".join([*lines, "EOF\n"])
+
+
+def fixed_circle(seconds, scale="GPS"):
+    """The circle in Earth-fixed axes, where its seconds count from midnight in a time scale."""
+    timeline = Timeline(Epoch.from_calendar(scale, 2020, 3, 1), "TT")
+    turn = state_to_icrf("itrf", timeline, np.asarray(seconds, dtype=float))
+    return np.linalg.solve(turn, circle(seconds)[..., None])[..., 0]
 
 
 def tdm_segment(*records, **changes):

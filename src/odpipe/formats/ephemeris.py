@@ -1,15 +1,15 @@
 """What a trajectory file holds, whatever its format: stretches of path, in ICRF axes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, apply, norm
+from odpipe.arrays import BoolArray, FloatArray, apply, norm
 from odpipe.astro.bodies import SUN, Body, SolarSystem
 from odpipe.astro.frames import state_to_icrf
-from odpipe.astro.time import Epoch, Timeline
+from odpipe.astro.time import ROUNDING, Epoch, Timeline
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError, suggest
 from odpipe.formats.text import shown
@@ -18,6 +18,7 @@ from odpipe.formats.text import shown
 _FAR_FROM_BARYCENTER = ("jupiter", "saturn", "uranus", "neptune", "pluto")
 _WIDEST_STEP = 1.0  # rad, as seen from the centre: beyond it, interpolation means nothing
 _CHUNK = 20_000
+_RATE_POINTS = 11  # positions, from which a velocity is taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,13 @@ class StateTable(RowDates):
     values: FloatArray
     points: int = 4
     hermite: bool = True  # or else Lagrange's, of position and velocity each by itself
+    velocity_errors: FloatArray | None = None  # if the file has only positions: km/s, at each row
+
+    def part(self, rows: slice) -> "StateTable":
+        errors = None if self.velocity_errors is None else self.velocity_errors[rows]
+        return replace(
+            self, elapsed=self.elapsed[rows], values=self.values[rows], velocity_errors=errors
+        )
 
     def states(self, timeline: Timeline, times: FloatArray) -> FloatArray:
         whole, seconds = timeline.tdb(times)
@@ -124,6 +132,20 @@ def _newton(
     return value, rate
 
 
+def with_velocities(table: StateTable) -> StateTable:
+    """With the rates of its positions. Their errors are told by leaving out two of the points."""
+    count, positions = len(table.elapsed), table.values[:, :3]
+
+    def rates(points: int) -> FloatArray:
+        first = np.clip(np.arange(count) - points // 2, 0, count - points)
+        rows = first[:, None] + np.arange(points)
+        return _newton(table.elapsed[rows] - table.elapsed[:, None], positions[rows], None)[1]
+
+    velocities = rates(points := min(_RATE_POINTS, count))
+    errors = norm(velocities - rates(points - 2)) if points > 2 else np.full(count, np.inf)
+    return replace(table, values=np.hstack([positions, velocities]), velocity_errors=errors)
+
+
 def stretches_of(
     table: StateTable,
     center: Body,
@@ -141,11 +163,29 @@ def stretches_of(
     turning = speed / distance
     cuts = (steps < 1e-6) | (steps * np.maximum(turning[:-1], turning[1:]) > _WIDEST_STEP)
     for first, end in pairwise([0, *(np.flatnonzero(cuts) + 1).tolist(), len(values)]):
-        elapsed = table.elapsed[first:end]
-        part = StateTable(table.epoch, elapsed, values[first:end], table.points, table.hermite)
-        start, stop = (table.epoch + float(elapsed[k]) for k in (0, -1))
+        part = table.part(slice(first, end))
+        start, stop = (table.epoch + float(part.elapsed[k]) for k in (0, -1))
         start, stop = max(start, usable[0] or start), min(stop, usable[1] or stop)
         yield Stretch(center, start, stop, part.states, part)
+
+
+def tabulated(ephemeris: Ephemeris) -> Iterator[tuple[Body, StateTable]]:
+    """The file's own rows, each date once, with their centre. Nothing is interpolated."""
+    stretches = ephemeris.stretches
+    for number, stretch in enumerate(stretches):
+        if (table := stretch.table) is None:
+            continue
+        kept = _within(table, stretch)
+        for later in stretches[number + 1 :]:
+            if later.start <= stretch.stop + 1 and stretch.start <= later.stop + 1:
+                kept &= ~_within(table, later)
+        if kept.any():
+            yield stretch.center, StateTable(table.epoch, table.elapsed[kept], table.values[kept])
+
+
+def _within(rows: RowDates, stretch: Stretch) -> BoolArray:
+    start, stop = stretch.start - rows.epoch, stretch.stop - rows.epoch
+    return (rows.elapsed > start - ROUNDING) & (rows.elapsed < stop + ROUNDING)
 
 
 def in_icrf(
@@ -178,10 +218,11 @@ def center_named(text: str, system: SolarSystem) -> Body:
 
 def choose_object(names: Sequence[str], wanted: str, file: str) -> str:
     """The only object of a file, or the one that the study names."""
-    listed = ", ".join(names[:20])
+    listed = ", ".join(names[:20]) + ", ..." * (len(names) > 20)
     if not wanted and len(names) > 1:
         raise InputError(f'{file} holds several objects ({listed}); name one with "object"')
     for name in names:
         if wanted.casefold() in ("", name.casefold()):
             return name
-    raise InputError(f"{file} holds no object {shown(wanted)}; {suggest(wanted, names[:20])}")
+    remedy = suggest(wanted, names) if len(names) <= 20 else f"it has {len(names)}: {listed}"
+    raise InputError(f"{file} holds no object {shown(wanted)}; {remedy}")

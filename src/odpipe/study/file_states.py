@@ -16,6 +16,7 @@ from odpipe.formats.steps import Fault, Steps
 
 _NOW = np.zeros(1)
 _SAME_DATE = 2e-6  # s
+_POOR_VELOCITY = 1e-5  # km/s
 SEAM = 1e-3  # s; segments that are closer than this meet
 REMEDIES = {
     Fault.COARSE: "give a table with shorter steps, and check its frame and its time system",
@@ -54,6 +55,10 @@ def state_at(ephemeris: Ephemeris, epoch: Epoch, name: str) -> tuple[Body, Float
 def _judged_state(stretch: Stretch, epoch: Epoch, name: str) -> FloatArray:
     timeline = Timeline(epoch, "TDB")
     state = stretch.states(timeline, _NOW)[0]
+    if (table := stretch.table) and table.velocity_errors is not None:
+        _judge_velocity(
+            table.velocity_errors[np.abs(table.times_on(timeline)).argmin()], epoch, name
+        )
     if not (rows := stretch.rows) or np.abs(rows.times_on(timeline)).min() < _SAME_DATE:
         return state
     steps = Steps(stretch, rows, epoch, epoch, own_body(stretch))
@@ -64,6 +69,19 @@ def _judged_state(stretch: Stretch, epoch: Epoch, name: str) -> FloatArray:
             raise InputError(f'{text}, or take the date of a row for a "state"')
         warn("coarse_table", text)
     return steps.states(timeline, _NOW)[0]
+
+
+def _judge_velocity(error: float, epoch: Epoch, name: str) -> None:
+    """Of a file that has only positions."""
+    remedy = 'give an "epoch" amid its positions, or a file with velocities or shorter steps'
+    if np.isinf(error):
+        raise InputError(f"{name} has too few positions near {epoch} to give a velocity; {remedy}")
+    if error > _POOR_VELOCITY:
+        warn(
+            "coarse_table",
+            f"the velocity that the positions of {name} give at {epoch} may be {1e3 * error:.2g} "
+            f"m/s off; {remedy}",
+        )
 
 
 def body_at(

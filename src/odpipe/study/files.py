@@ -1,6 +1,6 @@
 """The formats of the files that a study names. Each is parsed once, however often it is used."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -8,10 +8,11 @@ from odpipe.astro.bodies import SolarSystem
 from odpipe.cautions import collecting, repeat
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
-from odpipe.formats.ephemeris import Ephemeris
+from odpipe.formats.ephemeris import Ephemeris, Extras
 from odpipe.formats.horizons import is_horizons, read_horizons
 from odpipe.formats.orbit_messages import read_oem, read_opm
 from odpipe.formats.packing import ZIP_MARK, require_unpacked
+from odpipe.formats.sp3 import is_sp3, read_sp3
 from odpipe.formats.spk import SpkFile, is_spice, read_spk
 from odpipe.formats.text import decode
 from odpipe.formats.workbook import sheets_in
@@ -63,11 +64,18 @@ def spk_in(file: InputFile) -> SpkFile:
 
 
 @once
-def ephemeris_in(file: InputFile, wanted: str, system: SolarSystem) -> Ephemeris:
-    """The format is told by the contents. `wanted` chooses among several objects."""
+def ephemeris_in(file: InputFile, wanted: str, system: SolarSystem, *more: InputFile) -> Ephemeris:
+    """The format is told by the contents. `wanted` chooses among several objects.
+
+    `more` files continue the path.
+    """
+    if more:
+        return _joined((file, *more), wanted, system)
     if is_spice(file.data):
         return read_spk(spk_in(file), wanted, system)
     text = text_of(file)
+    if is_sp3(text):
+        return read_sp3({file.name: text}, wanted)
     if is_horizons(text):
         return read_horizons(text, file.name, system)
     if (kind := ccsds.kind_of(text)) == "OEM":
@@ -76,5 +84,18 @@ def ephemeris_in(file: InputFile, wanted: str, system: SolarSystem) -> Ephemeris
         return read_opm(text, file.name, system)
     found = f"a CCSDS {kind} is not supported here" if kind else "its format is not recognised"
     raise InputError(
-        f"{file.name}: {found}; give a CCSDS OEM or OPM, an SPK, or a Horizons table of vectors"
+        f"{file.name}: {found}; give a CCSDS OEM or OPM, an SP3, an SPK, or a Horizons table of "
+        "vectors"
     )
+
+
+def _joined(files: Sequence[InputFile], wanted: str, system: SolarSystem) -> Ephemeris:
+    texts = {one.name: text_of(one) for one in files if not is_spice(one.data)}
+    if len(texts) == len(files) and all(map(is_sp3, texts.values())):
+        return read_sp3(texts, wanted)
+    each = [ephemeris_in(one, wanted, system) for one in files]
+    for file, one in zip(files, each, strict=True):
+        if all(stretch.start == stretch.stop for stretch in one.stretches):
+            raise InputError(f"{file.name} has no path for another file to continue; give it alone")
+    extras = Extras(any(one.extras.has_covariances for one in each))
+    return Ephemeris([stretch for one in each for stretch in one.stretches], extras=extras)

@@ -167,7 +167,7 @@ def resolve_orbit(
         chosen = section.forces.central_body or _natural_center(start, section.forces, system)
         central_body = system.own(chosen)
         if isinstance(file := section.ephemeris, FileState):
-            followed = Followed(file.read(), file.file.name, central_body, start.epoch)
+            followed = Followed(file.read(), file.name, central_body, start.epoch)
     except InputError as error:
         raise Refusal(source, str(error)) from None
 
@@ -188,7 +188,7 @@ def resolve_orbit(
     if section.ephemeris and any(any(manoeuvre.delta_v) for manoeuvre in spec.manoeuvres):
         raise Refusal((*path, "manoeuvres"), "a followed path cannot be changed; omit delta_v")
     if isinstance(given := section.state or section.ephemeris, FileState):
-        orbit = replace(orbit, passed_over=PassedOver(given.file.name, start.extras, spec, path))
+        orbit = replace(orbit, passed_over=PassedOver(given.name, start.extras, spec, path))
     return replace(orbit, spec=spec, given_covariance=start.covariance, followed=followed)
 
 
@@ -199,9 +199,7 @@ def _start(section: TrajectorySection, epoch: Epoch | None, default_epoch: Epoch
         return section.state.start(epoch or default_epoch)
     if isinstance(followed := section.ephemeris, FileState):
         ephemeris = followed.read()
-        return followed.start(
-            epoch or first_followed_date(ephemeris, default_epoch, followed.file.name)
-        )
+        return followed.start(epoch or first_followed_date(ephemeris, default_epoch, followed.name))
     assert followed
     if (epoch := epoch or default_epoch) is None:
         raise InputError('nothing here gives a date; add "epoch" beside "ephemeris"')

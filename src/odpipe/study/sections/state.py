@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
-from pydantic import PrivateAttr, Tag, ValidationInfo, model_validator
+from pydantic import Field, PrivateAttr, Tag, ValidationInfo, model_validator
 
 from odpipe.arrays import FloatArray
 from odpipe.astro import elements
@@ -33,6 +33,7 @@ from odpipe.study.sections.base import (
     Latitude,
     Length,
     NamedBody,
+    OneOrMore,
     Section,
     Speed,
     Vector,
@@ -206,12 +207,13 @@ class BodyState(Section):
 
 
 class FileState(Section):
-    """A CCSDS OEM or OPM, a SPICE SPK, or a Horizons table of vectors."""
+    """A CCSDS OEM or OPM, an SP3, a SPICE SPK, or a Horizons table of vectors."""
 
-    file: File
-    """Its path, from the folder of the study."""
+    file: Annotated[OneOrMore[File], Field(min_length=1)]
+    """Its path, from the folder of the study; or several that continue each other."""
     object: str = ""
-    """Which, if it holds several: an OEM's OBJECT_NAME, or an SPK's NAIF number or name."""
+    """Which, if it holds several: an OEM's OBJECT_NAME, an SP3's identifier such as G05, or an
+    SPK's NAIF number or name."""
     _system: SolarSystem = PrivateAttr()
 
     @model_validator(mode="after")
@@ -219,14 +221,18 @@ class FileState(Section):
         self._system = system_in(info)
         return self
 
+    @property
+    def name(self) -> str:
+        return " + ".join(one.name for one in self.file)
+
     def read(self) -> Ephemeris:
-        return ephemeris_in(self.file, self.object, self._system)
+        return ephemeris_in(self.file[0], self.object, self._system, *self.file[1:])
 
     def start(self, epoch: Epoch | None) -> Start:
         """Without an epoch, it is the file's first usable state."""
         ephemeris = self.read()
         epoch = epoch or first_usable_date(ephemeris)
-        center, state = state_at(ephemeris, epoch, self.file.name)
+        center, state = state_at(ephemeris, epoch, self.name)
         given = ephemeris.covariance, ephemeris.manoeuvres, ephemeris.extras
         return Start(epoch, center, state, body_at(epoch, center, state, self._system), *given)
 

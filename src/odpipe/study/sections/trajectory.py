@@ -27,11 +27,11 @@ from odpipe.study.sections.state import FileState, State
 
 
 def _is_body(tree: Any) -> bool:
-    return not isinstance(tree, dict) and not re.search(r"[./\\]", str(tree))
+    return not isinstance(tree, dict | list) and not re.search(r"[./\\]", str(tree))
 
 
 def _as_table(tree: Any) -> Any:
-    return {"file": tree} if isinstance(tree, Text) else tree
+    return {"file": tree} if isinstance(tree, Text | list) else tree
 
 
 Followable: TypeAlias = Annotated[
