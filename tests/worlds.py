@@ -44,6 +44,7 @@ class World:
     dispersive: bool = False
     added: object = None  # to the values, from (link, times)
     quasar_offset: tuple = ("", 0, 0.0)  # its set, the axis on the sky, and the angle
+    fix_offset: tuple = ("", 0, 0.0)  # its set, the orbit's axis, and the distance
 
     def changed(self, column, step):
         kind, *which = column.split(":")
@@ -74,6 +75,10 @@ class World:
         return np.einsum("tij,tj->ti", nominal[:, 1:], line / norm(line)[:, None]).ravel()
 
     def _values(self, scene, link, times):
+        if link.observable.name == "position":
+            states = scene.spacecraft.states(times[::3])
+            name, axis, size = self.fix_offset
+            return (states[:, :3] + size * rtn_axes(states)[:, axis] * (name == link.set)).ravel()
         if link.observable.name == "optical":
             return self._pictures(scene, link, times) + (
                 self.added(link, times) if self.added else 0
@@ -341,6 +346,10 @@ CAUSES = {
     "range_bias": (_bias, 1.0),
     "doppler_bias": (_bias, 1.0),
     "delta_dor_bias": (_bias, 1.0),
+    "position_bias": (
+        lambda w, step, name, by, axis: replace(w, fix_offset=(name, RTN.index(axis), step)),
+        1.0,
+    ),
     "angle_bias": (_angle_bias, 1e-3),
     "center_finding": (
         lambda w, step, name, axis: replace(w, off_center=(name, 1 + (axis == "north"), step)),

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The user's input is wrong. The message says where, and what would be right."""
 
 
+class UnknownFormat(InputError):
+    """A file is of none of the formats that a reader knows, though another reader may know it."""
+
+
 class Unsolvable(Exception):
     """One case has no answer. The message becomes its status, and the other cases go on."""
 

@@ -128,7 +128,9 @@ trajectory:
 tracking:
   doppler: {type: doppler, stations: [DSS-14, DSS-43, DSS-63], start: epoch - 1 h, duration: 5 h,
             interval: 5 min, count_time: 60 s, noise: 1 mm/s}
+  fixes: {type: position, duration: 4 h, interval: 25 min, noise: 30 m}
 parameters:
+  position_bias: {role: ROLE, sigma: 10 m}
   state: {position_sigma: 1 km, velocity_sigma: 1 m/s}
   gravity_field: {role: ROLE, degree: 3, kaula: 1e-6}
   troposphere_wet: {role: ROLE, sigma: 5 cm}

@@ -1,6 +1,7 @@
 """Observed tracking, whatever the format of its file."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,8 @@ class MediaSeries:
 class Track:
     """Samples of one observable along one path, in odpipe's own conventions.
 
-    Values are in km or km/s and one-way units. Times are of reception, at the middle of any count.
+    Values are in km, km/s or rad and one-way units, with a column for each of any components. Times
+    are of reception, at the middle of any count.
     """
 
     where: str  # the file and the line
@@ -56,3 +58,5 @@ class Track:
     participants: tuple[str, ...] = ()  # by which to select it, if its path cannot be read
     cautions: tuple[Caution, ...] = ()  # which also count only then
     media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied
+    frame: str = ""  # of a position or a direction among the stars, if the file says
+    told: tuple[tuple[str, Any], ...] = ()  # the fields of its observable that the file gives

@@ -1,6 +1,7 @@
 """The cells of a table by column, and the numbers in them as each country writes them."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +47,15 @@ class Sheet:
         """Say that a column whose name is known is not read after all."""
         heading = shown(self.headings[column])
         warn("unread", f"{self.name}:{self.header_line}: the column {heading} is not read: {why}")
+
+    def pass_over_rows(self, empty: Collection[int]) -> None:
+        if empty:
+            warn(
+                "unread",
+                f"{self.where(min(empty))}: this row has no value, and gives no sample"
+                + f", nor do {len(empty) - 1:,} more" * (len(empty) > 1)
+                + "; fill it or remove it",
+            )
 
     def amount(self, column: str, row: int, part: str = "") -> tuple[str, str]:
         """A cell's number (or its part's) with a decimal point, and its or the column's unit."""

@@ -79,6 +79,11 @@ class Observable(ABC):
     count_time: float = 0.0  # for how long about its tag a sample lasts
 
     @property
+    def width(self) -> int:
+        """The rows that one sample takes."""
+        return len(self.components) or 1
+
+    @property
     def body(self) -> Body | None:
         """One that it looks at."""
         return None

@@ -31,7 +31,7 @@ class Observed:
     """One link's samples from a file, in order."""
 
     elapsed: FloatArray  # TDB seconds from the set's start to each reception
-    values: FloatArray
+    values: FloatArray  # [sample], or [sample, component]
     modulus: FloatArray  # or zero
 
 
@@ -70,7 +70,7 @@ class TrackingSpec:
         """Its rows at most."""
         tags = math.ceil((self.stop - self.start) / self.interval) * len(self.links)
         samples = sum(len(one.elapsed) for one in self.observed) or tags
-        return samples * (len(self.observable.components) or 1)
+        return samples * self.observable.width
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from odpipe.astro.bodies import SolarSystem
 from odpipe.cautions import collecting, repeat
-from odpipe.errors import InputError
+from odpipe.errors import InputError, UnknownFormat
 from odpipe.formats import ccsds
 from odpipe.formats.ephemeris import Ephemeris, Extras
 from odpipe.formats.horizons import is_horizons, read_horizons
@@ -83,7 +83,7 @@ def ephemeris_in(file: InputFile, wanted: str, system: SolarSystem, *more: Input
     if kind == "OPM":
         return read_opm(text, file.name, system)
     found = f"a CCSDS {kind} is not supported here" if kind else "its format is not recognised"
-    raise InputError(
+    raise UnknownFormat(
         f"{file.name}: {found}; give a CCSDS OEM or OPM, an SP3, an SPK, or a Horizons table of "
         "vectors"
     )

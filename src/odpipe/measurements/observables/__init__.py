@@ -8,6 +8,7 @@ from odpipe.measurements.links import Observable
 from odpipe.measurements.observables.delta_dor import DeltaDor
 from odpipe.measurements.observables.doppler import Doppler
 from odpipe.measurements.observables.optical import Optical
+from odpipe.measurements.observables.position import Position
 from odpipe.measurements.observables.range import Range
 
 _KINDS: tuple[type[Observable], ...] = (
@@ -15,5 +16,6 @@ _KINDS: tuple[type[Observable], ...] = (
     Doppler,
     DeltaDor,
     Optical,
+    Position,
 )
 OBSERVABLES = {kind.name: kind for kind in _KINDS}

@@ -74,7 +74,7 @@ class Bias(MeasurementParameter):
     """It adds to the values of one observable, on the links that it fits."""
 
     observable: type[Observable]
-    adds: Callable[[Link, FloatArray], Columns]
+    adds: Callable[[Scene, Link, FloatArray], Columns]
     one_way: bool = False  # it fits no other link
     is_rate: bool = False  # of the observable
 
@@ -85,7 +85,7 @@ class Bias(MeasurementParameter):
         self, body: Body | None, scene: Scene, link: Link, times: FloatArray, observed: Observation
     ) -> Columns:
         if self.fits(link):
-            yield from self.adds(link, times)
+            yield from self.adds(scene, link, times)
 
     def other_units(self, links: Sequence[Link]) -> Mapping[str, float]:
         """The observable's, if they mean the same on every link."""

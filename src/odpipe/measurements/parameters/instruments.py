@@ -3,20 +3,28 @@
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.frames import RTN, rtn_axes
 from odpipe.measurements.directions import Direction
-from odpipe.measurements.links import Columns, Link, Observable
+from odpipe.measurements.links import Columns, Link, Observable, Scene
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.doppler import Doppler
+from odpipe.measurements.observables.position import Position
 from odpipe.measurements.parameters.base import Bias
 
 
-def _constant(link: Link, times: FloatArray) -> Columns:
+def _constant(scene: Scene, link: Link, times: FloatArray) -> Columns:
     """One for each tracking set, whoever tracks, and component."""
     owner, components = f"{link.set}:{link.route.label}", link.observable.components
     if not components:
         yield owner, np.ones(len(times))
     for component, axis in zip(components, np.eye(len(components)), strict=True):
         yield f"{owner}:{component}", np.outer(axis, np.ones(len(times)))
+
+
+def _on_orbital_axes(scene: Scene, link: Link, times: FloatArray) -> Columns:
+    axes = rtn_axes(scene.spacecraft.states(times))
+    for component, axis in zip(RTN, np.moveaxis(axes, 0, -1), strict=True):
+        yield f"{link.set}:{link.route.label}:{component}", axis
 
 
 def _bias_of(kind: type[Observable]) -> Bias:
@@ -33,7 +41,20 @@ def _bias_of(kind: type[Observable]) -> Bias:
 
 
 TYPES = (
-    *(_bias_of(kind) for kind in OBSERVABLES.values() if not issubclass(kind, Direction)),
+    *(
+        _bias_of(kind)
+        for kind in OBSERVABLES.values()
+        if not issubclass(kind, Direction | Position)
+    ),
+    Bias(
+        name="position_bias",
+        unit=Position.unit,
+        description="A bias of each set of position fixes, on the orbit's axes",
+        components=RTN,
+        of=("sets",),
+        observable=Position,
+        adds=_on_orbital_axes,
+    ),
     Bias(
         name="angle_bias",
         unit=Direction.unit,
@@ -49,7 +70,7 @@ TYPES = (
         description="The error of the one-way oscillator at the epoch",
         observable=Doppler,
         one_way=True,
-        adds=lambda link, times: iter([("", np.ones(len(times)))]),
+        adds=lambda scene, link, times: iter([("", np.ones(len(times)))]),
     ),
     Bias(
         name="oscillator_drift",
@@ -58,6 +79,6 @@ TYPES = (
         observable=Doppler,
         one_way=True,
         is_rate=True,
-        adds=lambda link, times: iter([("", times)]),
+        adds=lambda scene, link, times: iter([("", times)]),
     ),
 )

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, norm
+from odpipe.arrays import FloatArray, apply, norm, transposed
 from odpipe.astro.bodies import SUN, Body
+from odpipe.astro.earth_orientation import fixed_to_celestial
+from odpipe.astro.time import Timeline
 from odpipe.cautions import warn
 from odpipe.measurements.links import Link
 from odpipe.stages.simulation.sampling import Taken
 
 _HORIZON = np.radians(-3.0)  # refraction and a mountain top bring a station about this far
+_FIRST_FIXES = 20  # by which the nominal orbit has not yet strayed
 _GLARE = np.radians(15.0)  # few cameras can look nearer the Sun
 
 
@@ -22,6 +25,27 @@ def doubt_factor(link: Link, observed: FloatArray, computed: FloatArray) -> None
             warn("value_factor", f'{text}; check "round_trip"')
 
 
+def doubt_frame(
+    link: Link, timeline: Timeline, times: FloatArray, observed: FloatArray, computed: FloatArray
+) -> None:
+    """Fixes that lie along the nominal orbit only when turned with the Earth, or turned back."""
+    if not len(times):
+        return
+    first = slice(3 * _FIRST_FIXES)
+    fixes, nominal = (one[first].reshape(-1, 3) for one in (observed, computed))
+    turn, miss = fixed_to_celestial(timeline, times[first][::3]), np.median(norm(fixes - nominal))
+    for matrix, kind, frame in (
+        (transposed(turn), "inertial", "icrf"),
+        (turn, "Earth-fixed", "itrf"),
+    ):
+        if 10 * np.median(norm(apply(matrix, fixes) - nominal)) < miss:
+            warn(
+                "wrong_frame",
+                f'the positions of "{link.set}" are {miss:,.0f} km from the nominal orbit, and '
+                f'would be near it if they were {kind}; check the frame, as in "frame: {frame}"',
+            )
+
+
 def doubt_samples(taken: Sequence[Taken]) -> None:
     for name in dict.fromkeys(one.link.set for one in taken):
         own = [one for one in taken if one.link.set == name]
@@ -30,6 +54,8 @@ def doubt_samples(taken: Sequence[Taken]) -> None:
             seen, keys = "the spacecraft", "stations, dates, windows and min_elevation"
             if target := own[0].link.observable.body:
                 who, seen, keys = "it", target.words, "dates, windows and min_sun_angle"
+            elif not own[0].link.observable.fewest_stations:
+                who, seen, keys = "it", "itself", "dates and windows"
             warn(
                 "empty_set",
                 f'the tracking set "{name}" has no samples: {who} cannot see {seen} when it is to '

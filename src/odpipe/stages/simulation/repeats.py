@@ -20,5 +20,6 @@ def counted_once(samples: Samples, used: BoolArray) -> BoolArray:
     counted = used.copy()
     for numbers in twins.values():
         rows = np.concatenate([np.flatnonzero(used & (samples.link == one)) for one in numbers])
-        counted[rows] = is_first(samples.times[rows])
+        width = samples.links[numbers[0]].observable.width
+        counted[rows] = np.repeat(is_first(samples.times[rows[::width]]), width)
     return counted

@@ -47,10 +47,11 @@ def _observed(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
         gap = spec.pass_gap or schedules.usual_gap(times, _earth_period(scene, view))
         passes = numbered + schedules.passes_from_gaps(times, gap)
         numbered = passes[-1] + 1
-        seen = view.elevation, view.sun_angle, view.spacecraft_time
-        noise = _noise(spec, link, view.sun_angle)
-        values = data.values - media_effect(scene, link, times, spec.media or ())
-        yield Taken(link, times, passes, *seen, noise, values, data.modulus)
+        rows = np.repeat(np.arange(len(times)), link.observable.width)
+        seen = view.elevation[rows], view.sun_angle[rows], view.spacecraft_time[rows]
+        noise = _noise(spec, link, view.sun_angle[rows])
+        values = data.values.ravel() - media_effect(scene, link, times, spec.media or ())[rows]
+        yield Taken(link, times[rows], passes[rows], *seen, noise, values, data.modulus[rows])
 
 
 def _scheduled(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
@@ -66,8 +67,7 @@ def _scheduled(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
     else:
         passes = schedules.arrange(spec.schedule, tags, elevation, allowed)
     for (link, view), numbers in zip(views.items(), passes, strict=True):
-        width = len(link.observable.components) or 1
-        rows = np.repeat(np.flatnonzero(numbers != schedules.IDLE), width)
+        rows = np.repeat(np.flatnonzero(numbers != schedules.IDLE), link.observable.width)
         seen = view.elevation[rows], view.sun_angle[rows], view.spacecraft_time[rows]
         noise = _noise(spec, link, view.sun_angle[rows])
         nothing = np.full(len(noise), np.nan), np.zeros(len(noise))

@@ -12,9 +12,10 @@ from odpipe.astro.elements import is_low
 from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.measurements.links import Scene
 from odpipe.measurements.model import Samples
+from odpipe.measurements.observables.position import Position
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.simulation import SimulationSpec
-from odpipe.stages.simulation.doubts import doubt_factor, doubt_samples
+from odpipe.stages.simulation.doubts import doubt_factor, doubt_frame, doubt_samples
 from odpipe.stages.simulation.record import Setup, SimulationRecord
 from odpipe.stages.simulation.rows import Rows
 from odpipe.stages.simulation.sampling import Taken, take
@@ -65,7 +66,10 @@ def run(
     notes = [assumptions(min(dates), max(dates)) if spec.sets else "", _point_mass_note(trajectory)]
     for number, one in enumerate(samples.links):
         own = (link == number) & ~np.isnan(observed)
-        doubt_factor(one, values[own], computed[own])
+        if isinstance(one.observable, Position):
+            doubt_frame(one, timeline, samples.times[own], values[own], computed[own])
+        elif not one.observable.components:
+            doubt_factor(one, values[own], computed[own])
     doubt_samples(taken)
     known = None if any(one.observed for one in spec.sets.values()) else truth.along(None)
     stops = {name: timeline.seconds(one.stop) for name, one in spec.sets.items()}

@@ -3,35 +3,30 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from odpipe.arrays import BoolArray
+from odpipe.arrays import BoolArray, FloatArray, IntArray
+from odpipe.astro.bodies import BUILT_IN_BODIES
 from odpipe.astro.dsn import station_key
 from odpipe.astro.ephemeris import require_covered
-from odpipe.astro.names import ascii_name
-from odpipe.astro.time import Epoch
-from odpipe.cautions import Caution, Cautions, collecting, repeat, warn
+from odpipe.astro.time import SCALE_DRIFT, Epoch
+from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
-from odpipe.formats import ccsds
-from odpipe.formats.observations import Calibrations, Track
-from odpipe.formats.tdm import read_tdm
+from odpipe.formats.observations import Track
 from odpipe.formats.text import shown
 from odpipe.measurements.calibrations import MediaRecords
 from odpipe.measurements.links import SPACECRAFT, Observable, Route
-from odpipe.measurements.observables import OBSERVABLES
-from odpipe.measurements.schedules import Schedule, within
+from odpipe.measurements.schedules import within
 from odpipe.specs.simulation import Observed, Window
 from odpipe.study.document import KeyPath, Refusal
-from odpipe.study.files import once, sheets_of
-from odpipe.study.inputs import InputFile
 from odpipe.study.resolve.media import media_records
+from odpipe.study.resolve.observed_files import tracks_of
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.sections.stations import Network
 from odpipe.study.sections.tracking import BANDS, TrackingSection
-from odpipe.study.tables.tracking import tracks_in_table
 
 # Typical uplinks and downlinks in Hz. They only scale the effects of plasma.
 _BANDS = BANDS | {
@@ -40,7 +35,6 @@ _BANDS = BANDS | {
     "c": (6e9, 4e9),
     "ku": (1.38e10, 1.5e10),
 }
-_SCHEDULE_KEYS = ("interval", "revolutions", *(field.name for field in fields(Schedule)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +54,11 @@ class _LinkKey(NamedTuple):
     light_time: bool
     uplink: float
     downlink: float
+    told: tuple[tuple[str, Any], ...]
 
 
 def first_observed(section: TrackingSection, path: KeyPath) -> Epoch:
-    return min(_first(track) for track in _tracks(section, path))
+    return min(map(_first, tracks_of(section, BUILT_IN_BODIES, path)))
 
 
 def observed_series(
@@ -75,9 +70,9 @@ def observed_series(
     path: KeyPath,
 ) -> tuple[Epoch, list[ObservedLink], tuple[MediaRecords, ...]]:
     """The date from which times count, each link's samples in the file's order, and the media."""
-    tracks = _tracks(section, path)
     start = section.start.resolve(orbit.events, (*path, "start")) if section.start else None
     stop = section.stop.resolve(orbit.events, (*path, "stop")) if section.stop else None
+    tracks = tracks_of(section, orbit.spec.system, path, (start, stop))
     if section.duration:
         if stop:
             raise Refusal((*path, "stop"), 'give only one of "stop" and "duration"')
@@ -116,7 +111,7 @@ def observed_series(
         raise Refusal(
             (*path, "file"),
             f"the set selects none of its data, which run from {min(map(_first, tracks))} to "
-            f"{last} at {heard}; widen the selection",
+            f"{last}{f' at {heard}' * bool(tracks[0].kind.fewest_stations)}; widen the selection",
         )
     parts = [part for own in chosen.values() for part in own]
     _say_once([caution for track, _ in parts for caution in track.cautions])
@@ -146,74 +141,6 @@ def _say_once(cautions: list[Caution]) -> None:
         warn(first.code, first.text + f" (so too in {len(others):,} more segments)" * bool(others))
 
 
-@once
-def _tracks_in(file: InputFile, round_trip: bool, chosen: Calibrations) -> tuple[list[Track], str]:
-    """With the kind of CCSDS message, which is nothing for a table."""
-    sheets = sheets_of(file)
-    text = next(iter(sheets.values()))
-    if (message := ccsds.kind_of(text)) == "TDM":
-        return read_tdm(text, file.name, round_trip, chosen), message
-    if message:
-        raise InputError(f"{file.name}: a CCSDS {message} holds no tracking; give a TDM or a CSV")
-    return tracks_in_table(sheets, round_trip), message
-
-
-def _tracks(section: TrackingSection, path: KeyPath) -> list[Track]:
-    """Those of the set's type, which the file or the unit of the noise may settle."""
-    assert section.file
-    if stray := section.given(*_SCHEDULE_KEYS, "relays", "transmitter"):
-        raise Refusal((*path, stray[0]), 'the "file" says when and how it tracked; remove this')
-    only_station = section.stations[0] if len(section.stations) == 1 else ""
-    try:
-        with collecting() as said:
-            tracks, message = _tracks_in(
-                section.file, section.round_trip, section.calibrations.built()
-            )
-    except InputError as error:
-        raise Refusal((*path, "file"), str(error)) from None
-    repeat(said)
-    if section.given("calibrations") and not message:
-        warn("no_effect", f"{'.'.join(map(str, path))}.calibrations: a table holds none; remove it")
-    if section.track_id:
-        label = ascii_name(section.track_id).casefold()
-        tracks = [one for one in tracks if ascii_name(one.label).casefold() == label]
-        if not tracks:
-            raise Refusal((*path, "track_id"), "no segment of the file has this TRACK_ID")
-    kind = _kind(section, tracks, said, path)
-    section.require_fitting(kind, path)
-    tracks = [track for track in tracks if track.kind is kind]
-    if any(track.path[-1:] == ("",) for track in tracks):
-        if not only_station:
-            raise Refusal((*path, "stations"), "the table names no station; give the one here")
-        tracks = [
-            replace(one, path=(one.path[0] or only_station, "", only_station)) for one in tracks
-        ]
-    return tracks
-
-
-def _kind(
-    section: TrackingSection, tracks: list[Track], said: Cautions, path: KeyPath
-) -> type[Observable]:
-    held = sorted({track.kind.name for track in tracks})
-    fitting = [name for name, kind in OBSERVABLES.items() if _takes(kind, section.noise.unit)]
-    asked = [section.type] if section.type else fitting or held
-    if len(kinds := [name for name in held if name in asked]) == 1:
-        return OBSERVABLES[kinds[0]]
-    holds = f"the file holds {' and '.join(held)}"
-    if kinds:
-        raise Refusal((*path, "type"), f"{holds}; choose from these")
-    # What the set asks for may well be there, in a form that is not read.
-    unread = [caution.text for caution in said if caution.code == "unread"]
-    wanted = " or ".join(OBSERVABLES[name].words for name in asked)
-    key, asker = ("type", "the set") if section.type else ("noise", f"a noise of {section.noise}")
-    remedy = ". ".join(unread[:3]) or "choose from these"
-    raise Refusal((*path, key), f"{asker} asks for {wanted}, but {holds} only; {remedy}")
-
-
-def _takes(kind: type[Observable], unit: str) -> bool:
-    return unit == kind.unit or unit in kind.other_units(None)
-
-
 def _first(track: Track) -> Epoch:
     return track.epoch + float(track.elapsed.min())
 
@@ -241,6 +168,8 @@ def _route(
 
     That is the one participant that is neither a relay nor a station at an end of the path.
     """
+    if not track.kind.fewest_stations:
+        return (SPACECRAFT,), ""
     known = {station_key(name): name for name in relays}
     *earlier, receiver = track.path
     if section.link == "one_way" and "" in earlier:  # a table does not say
@@ -283,12 +212,12 @@ def _link(
                 raise InputError(f'the band {shown(band)} is not known; give the set its "{key}"')
             frequencies[leg] = _BANDS[band.lower()][leg]
     second = track.second_receiver and network.find(track.second_receiver, ()).name
-    if second == route[-1]:
+    if second and second == route[-1]:
         raise InputError(f"both ends of this baseline are {second}; correct one")
     for end in (track.elapsed.min(), track.elapsed.max()):
         require_covered(track.epoch + float(end))
     light_time = section.light_time if section.given("light_time") else track.light_time
-    return _LinkKey(route, second, count, light_time, *frequencies)
+    return _LinkKey(route, second, count, light_time, frequencies[0], frequencies[1], track.told)
 
 
 def _series(
@@ -297,17 +226,21 @@ def _series(
     parts: list[tuple[Track, BoolArray]],
     first: Epoch,
 ) -> ObservedLink:
-    elapsed, values, modulus = np.hstack(
-        [
-            np.broadcast_arrays(
-                (one.epoch - first) + one.elapsed[rows], one.values[rows], one.modulus
-            )
-            for one, rows in parts
-        ]
-    )
-    data = Observed(elapsed, values, modulus)
+    elapsed = np.concatenate([(one.epoch - first) + one.elapsed[rows] for one, rows in parts])
+    values = np.concatenate([one.values[rows] for one, rows in parts])
+    modulus = np.concatenate([np.full(rows.sum(), one.modulus) for one, rows in parts])
+    kept = _thinned(elapsed, section.interval) if section.interval else slice(None)
+    data = Observed(elapsed[kept], values[kept], modulus[kept])
     quasar = section.quasar.built() if section.given("quasar") else None
-    observable = section.observable(parts[0][0].kind, count_time=key.count_time, quasar=quasar)
+    known = {"count_time": key.count_time, "quasar": quasar, **dict(key.told)}
+    observable = section.observable(parts[0][0].kind, **known)
     told = {"light_time": key.light_time, "uplink": key.uplink, "downlink": key.downlink}
     route = Route(key.path, key.second_receiver)
     return ObservedLink(section.model_copy(update=told), observable, route, data)
+
+
+def _thinned(elapsed: FloatArray, interval: float) -> IntArray:
+    """The first sample in each interval, counted from the set's first."""
+    order = np.argsort(elapsed, kind="stable")
+    slots = np.floor((elapsed[order] + min(SCALE_DRIFT, interval / 2)) / interval)
+    return order[np.unique(slots, return_index=True)[1]]

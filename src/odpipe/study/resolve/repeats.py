@@ -23,7 +23,7 @@ def without_repeats(spec: TrackingSpec, file: str) -> TrackingSpec:
         first = originals(data.elapsed)
         again = first != np.arange(len(first))
         times.append(data.elapsed[again])
-        differences.append((data.values - data.values[first])[again])
+        differences.append(_apart(data.values, data.values[first])[again])
         rows = np.flatnonzero(~again)[np.argsort(data.elapsed[~again], kind="stable")]
         kept.append(Observed(data.elapsed[rows], data.values[rows], data.modulus[rows]))
     if sum(map(len, times)):
@@ -57,7 +57,7 @@ def with_shared_links(sets: Mapping[str, TrackingSpec]) -> dict[str, TrackingSpe
             shared |= {earlier, later}
             elapsed = times[rows] + (start - sets[later.set].start)
             found[earlier.set, later.set].append(
-                np.array([elapsed, values[rows] - values[first[rows]]])
+                np.array([elapsed, _apart(values[rows], values[first[rows]])])
             )
     for (kept, dropped), parts in found.items():
         which = _described(sets[dropped], sets[dropped].start, *np.hstack(parts))
@@ -72,14 +72,19 @@ def with_shared_links(sets: Mapping[str, TrackingSpec]) -> dict[str, TrackingSpe
     }
 
 
+def _apart(values: FloatArray, others: FloatArray) -> FloatArray:
+    """For each sample, in the component that differs most."""
+    return np.abs(values - others).reshape(len(values), -1).max(axis=1)
+
+
 def _described(
     spec: TrackingSpec, start: Epoch, elapsed: FloatArray, differences: FloatArray
 ) -> str:
     text = f"{len(elapsed):,}, from {start + float(elapsed.min())}"
-    if not (count := int(np.sum(np.abs(differences) > _ROUNDING * spec.noise))):
+    if not (count := int(np.sum(differences > _ROUNDING * spec.noise))):
         return text
-    worst = np.argmax(np.abs(differences))
+    worst = np.argmax(differences)
     return (
-        f"{text}, of which {count:,} disagree in value, by up to {abs(differences[worst]):.3g} "
+        f"{text}, of which {count:,} disagree in value, by up to {differences[worst]:.3g} "
         f"{spec.observable.unit} at {start + float(elapsed[worst])}"
     )

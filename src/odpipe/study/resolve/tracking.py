@@ -26,6 +26,7 @@ from odpipe.study.sections.tracking import TrackingSection
 from odpipe.study.units import Measure
 
 _USUAL_COUNT = 60.0  # s, for the scintillation of observed Doppler that has no count
+_OF_FILES = ("object", "track_id", "round_trip", "calibrations", "pass_gap", "frame")
 _OF_STATIONS = (
     *("min_elevation", "pass_length", "pass_offset", "passes_per_week", "revolutions", "handover"),
     *("band", "uplink", "downlink"),
@@ -135,7 +136,7 @@ def _simulated(
     name: str, section: TrackingSection, network: Network, orbit: Orbit, relays: Mapping[str, Orbit]
 ) -> TrackingSpec:
     path = ("tracking", name)
-    if stray := section.given("object", "track_id", "round_trip", "calibrations", "pass_gap"):
+    if stray := section.given(*_OF_FILES):
         raise Refusal((*path, stray[0]), 'this goes with a "file" of observed data; remove it')
     windows = _windows(section, network, orbit, relays, path)
     if not section.stations:
@@ -186,7 +187,9 @@ def _observed(
     links = tuple(link_along(name, one.section, one.observable, one.route) for one in series)
     elapsed = np.concatenate([one.data.elapsed for one in series])
     times = elapsed + (start - orbit.epoch)
-    orbit.require(times, times, (*path, "file"), seen=links[0].light_time)
+    orbit.require(
+        times, times, (*path, "file"), seen=links[0].light_time and bool(links[0].frequencies)
+    )
     stop, noise = start + float(elapsed.max()), _noise(section, links, path)
     data = tuple(one.data for one in series)
     spec = TrackingSpec(
@@ -329,9 +332,10 @@ def link_along(name: str, section: TrackingSection, observable: Observable, rout
 
 def _require_fitting_keys(section: TrackingSection, kind: type[Observable], path: KeyPath) -> None:
     section.require_fitting(kind, path)
-    if "target" in kind.keys and (stray := section.given(*_OF_STATIONS)):
-        remedy = 'remove it, and time the pictures by "interval" and "windows"'
-        raise Refusal((*path, stray[0]), f"this is for stations, and not for a camera; {remedy}")
+    if not kind.fewest_stations and (stray := section.given(*_OF_STATIONS)):
+        what = "a camera" if "target" in kind.keys else kind.words
+        remedy = f'remove it, and time the {kind.words} by "interval" and "windows"'
+        raise Refusal((*path, stray[0]), f"this is for stations, and not for {what}; {remedy}")
     if section.link == "one_way" and not kind.may_be_one_way:
         able = [k.words for k in OBSERVABLES.values() if k.may_be_one_way and "link" in k.keys]
         raise Refusal(

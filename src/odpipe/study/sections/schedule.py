@@ -122,7 +122,7 @@ class ScheduleSection(Section):
     duration: Interval | None = None
     """Instead of a stop."""
     interval: Interval | None = None
-    """The time between tags."""
+    """The time between tags. Of a file's samples, the first in each such interval is kept."""
     min_elevation: Latitude = 0.0
     """The mask that the schedule keeps above. `solution.elevation_cutoff` is cheaper to sweep."""
     min_sun_angle: Annotated[float, measured("rad", "0 deg", "180 deg")] = 0.0

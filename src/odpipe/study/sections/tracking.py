@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self, TypeAlias, cast
 
 from pydantic import Field, PlainValidator, model_validator
 
+from odpipe.astro.frames import FRAMES
 from odpipe.errors import InputError
 from odpipe.formats.observations import Calibrations
 from odpipe.measurements.links import Observable
@@ -97,7 +98,13 @@ class TrackingSection(ScheduleSection):
     """A named set of measurements."""
 
     file: File | None = None
-    """Observed data, as a CCSDS TDM or a table. The type, stations and dates then select."""
+    """Observed data, as a CCSDS TDM or a table, or for `position` any file of an orbit. The type,
+    stations and dates then select, and `interval` thins it."""
+    frame: (
+        Annotated[str, one_of(*FRAMES, j2000="icrf", eme2000="icrf", gcrf="icrf", ecef="itrf")]
+        | None
+    ) = None
+    """Of a table that does not name its own. Positions are Earth-fixed, `itrf`, by default."""
     object: str = ""
     """The spacecraft's name in a file that tracks several."""
     track_id: str = ""
@@ -115,7 +122,8 @@ class TrackingSection(ScheduleSection):
     """Who receives. For delta-DOR, each pair of them is a baseline. One of `relays` that is named
     here tracks by itself, whenever no body is between."""
     noise: Measure
-    """The true 1-sigma scatter of one sample. Doppler's may be in Hz, and a delay's in seconds."""
+    """The true 1-sigma scatter of one sample, on each of its axes. Doppler's may be in Hz, and a
+    delay's in seconds."""
     link: Annotated[str, one_of("two_way", "one_way", "three_way")] = "two_way"
     """One-way is Doppler from the spacecraft's oscillator."""
     transmitter: str | None = None
@@ -155,7 +163,8 @@ class TrackingSection(ScheduleSection):
             else self.count_time
         )
         values = {**dict(self), "count_time": count, "quasar": self.quasar.built(), **known}
-        return kind(**{one.name: values[one.name] for one in fields(cast(Any, kind))})
+        names = (one.name for one in fields(cast(Any, kind)))
+        return kind(**{name: values[name] for name in names if values.get(name) is not None})
 
     def require_fitting(self, kind: _Kind, path: KeyPath) -> None:
         """Refuse a key that only other observables have."""

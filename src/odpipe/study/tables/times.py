@@ -159,7 +159,7 @@ def _seconds(sheet: Sheet, column: str, row: int) -> float:
 
 def _said_of(sheet: Sheet, column: str) -> str:
     """What its heading says of a column's dates, as in `time (MJD TDB)` or just `TDB`."""
-    name = re.match(r"(utc|tai|tdb|mjd|jd)?", plain(sheet.headings.get(column, "")))
+    name = re.match(r"(utc|tai|tdb|gps|mjd|jd)?", plain(sheet.headings.get(column, "")))
     return f"{name[0] if name else ''} {sheet.units.get(column, '')}".upper()
 
 
@@ -180,6 +180,12 @@ def instants(sheet: Sheet, *all_stamps: Stamps) -> Iterator[tuple[Epoch, FloatAr
         if counted := re.search(r"\bM?JD\b", _said_of(sheet, stamps.columns[0])):
             texts = [f"{counted[0]} {text.replace(',', '.')}" for text in texts]
         yield _parsed(sheet, stamps.name, texts, headed[stamps])
+
+
+def says_scale(sheet: Sheet, stamps: Stamps) -> bool:
+    """Whether the table does, where it would otherwise be taken as UTC."""
+    in_header = _scale_in_header(sheet, stamps)
+    return bool(in_header or "time_scale" in sheet or _says_its_own(stamps.texts[0]))
 
 
 def _scale_in_header(sheet: Sheet, stamps: Stamps) -> str:
@@ -228,11 +234,13 @@ def _is_day(text: str) -> bool:
     return not re.search(r":|JD|\dT\d", text, re.IGNORECASE)
 
 
+def _says_its_own(text: str) -> bool:
+    text = text.removesuffix("AM").removesuffix("PM")
+    return bool(re.search(r"[A-Za-z]\)?$|:\d\d ?[+-]\d", text))
+
+
 def _check_title(sheet: Sheet, first: str) -> None:
-    says_its_own = re.search(
-        r"[A-Za-z]\)?$|:\d\d ?[+-]\d", first.removesuffix("AM").removesuffix("PM")
-    )
-    if (said := _IN_TITLE.search(sheet.title)) and not says_its_own:
+    if (said := _IN_TITLE.search(sheet.title)) and not _says_its_own(first):
         warn(
             "unread",
             f"{sheet.name}: {shown(said[0])} in its title or comments is not read, and its times "

@@ -18,7 +18,7 @@ from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.study import units
 from odpipe.study.document import normal
-from odpipe.study.tables import times
+from odpipe.study.tables import fixes, times
 from odpipe.study.tables.cells import (
     STATION_COLUMNS,
     base_unit,
@@ -27,7 +27,7 @@ from odpipe.study.tables.cells import (
     station_name,
 )
 
-# A cell holds one number, so an observable with several components has no column.
+# Those that have one number to a sample.
 _OBSERVABLES = {name: kind.spellings for name, kind in OBSERVABLES.items() if not kind.components}
 _TYPE_NAMES = {normal(name): own for own, names in _OBSERVABLES.items() for name in (own, *names)}
 _TIMES = {
@@ -35,6 +35,7 @@ _TIMES = {
     "utc": ("utc time", "gmt"),
     "date": ("utc date",),
     "time_of_day": ("clock time", "tod"),
+    "gps": ("gps time", "gpst"),
     **dict.fromkeys(("tai", "tdb", "mjd", "jd"), ()),
 }
 _ENDS = ("station", "dss", "antenna", "site")
@@ -70,18 +71,19 @@ _LAYOUT = TableKind(
         "value": (),
         "unit": ("units",),
         **_OBSERVABLES,
+        **fixes.COLUMNS,
     },
     {
         "time": _TIMES,
         "station": STATION_COLUMNS,
         **dict.fromkeys(("transmitter", "second_station", "count_time", "modulus"), ()),
-        **dict.fromkeys(_OBSERVABLES, ()),
+        **dict.fromkeys((*_OBSERVABLES, *fixes.AXES), ()),
     },
     lambda found: (
         bool(found & {*_TIMES, "year"})
-        and (bool(found & {*_OBSERVABLES}) or {"type", "value"} <= found)
+        and (bool(found & {*_OBSERVABLES}) or {"type", "value"} <= found or {*fixes.AXES} <= found)
     ),
-    "time, station, range (km)",
+    'time, station, range (km)" or "time (GPS), x (m), y (m), z (m)',
     times.is_unit_or_scale,
     by_contents=_by_contents,
 )
@@ -92,6 +94,17 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
     sheet = read_table(sheets, _LAYOUT)
     stamps = times.stamps_in(sheet, "time", list(_TIMES), times.shared_days(sheet))
     ((epoch, elapsed),) = times.instants(sheet, stamps)
+    if not any(column in sheet for column in (*_OBSERVABLES, "value")):
+        if not times.says_scale(sheet, stamps):
+            warn(
+                "unsaid",
+                f"{sheet.name} gives no time scale, and is taken as UTC. Fixes are often in GPS "
+                "time, which would put a low orbit over 100 km off with no trace in the residuals; "
+                'head the column "time (UTC)" or "time (GPS)"',
+            )
+        return [fixes.fixes_in(sheet, epoch, elapsed)]
+    for column in filter(sheet.__contains__, fixes.COLUMNS):
+        sheet.pass_over(column, "position fixes need a table of their own; remove it")
     station = station_column(sheet)
     for column, other in (("type", "value"), ("value", "type")):
         if column in sheet and other not in sheet:
@@ -118,13 +131,8 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
             samples[kind, path[bool(second) :], second, count, modulus].append((row, value))
     if not samples:
         raise InputError(f"{sheet.name}: the table has no values")
-    if empty := set(range(len(sheet))) - {row for own in samples.values() for row, _ in own}:
-        warn(
-            "unread",
-            f"{sheet.where(min(empty))}: this row has no value, and gives no sample"
-            + f", nor do {len(empty) - 1:,} more" * (len(empty) > 1)
-            + "; fill it or remove it",
-        )
+    filled = {row for own in samples.values() for row, _ in own}
+    sheet.pass_over_rows(set(range(len(sheet))) - filled)
     tracks = []
     for (kind, path, *link), own in samples.items():
         rows, values = map(np.array, zip(*own, strict=True))

@@ -1,0 +1,185 @@
+"""What the file of a tracking set holds of the set's type, whatever the file's format."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from odpipe.arrays import apply
+from odpipe.astro.bodies import SolarSystem
+from odpipe.astro.frames import rotation_to_icrf
+from odpipe.astro.names import ascii_name
+from odpipe.astro.time import ROUNDING, Epoch, Timeline
+from odpipe.cautions import Cautions, collecting, repeat, warn
+from odpipe.errors import InputError, UnknownFormat
+from odpipe.formats import ccsds
+from odpipe.formats.ephemeris import Ephemeris, Stretch, tabulated
+from odpipe.formats.observations import Calibrations, Track
+from odpipe.formats.packing import ZIP_MARK
+from odpipe.formats.tdm import read_tdm
+from odpipe.measurements.links import Observable
+from odpipe.measurements.observables import OBSERVABLES
+from odpipe.measurements.observables.position import Position
+from odpipe.measurements.schedules import Schedule
+from odpipe.study import limits
+from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.file_states import parts_of
+from odpipe.study.files import ephemeris_in, once, sheets_of
+from odpipe.study.inputs import InputFile
+from odpipe.study.sections.tracking import TrackingSection
+from odpipe.study.tables.tracking import tracks_in_table
+
+_SCHEDULE_KEYS = ("revolutions", *(field.name for field in fields(Schedule)))
+Span = tuple[Epoch | None, Epoch | None]
+
+
+def tracks_of(
+    section: TrackingSection, system: SolarSystem, path: KeyPath, span: Span = (None, None)
+) -> list[Track]:
+    """Those of the set's type, which the file or the unit of the noise may settle.
+
+    An orbit that has no rows of its own is sampled within the span.
+    """
+    if stray := section.given(*_SCHEDULE_KEYS, "relays", "transmitter"):
+        raise Refusal((*path, stray[0]), 'the "file" says when and how it tracked; remove this')
+    try:
+        with collecting() as said:
+            tracks, message = _read(section, system, span)
+    except InputError as error:
+        raise Refusal((*path, "file"), str(error)) from None
+    repeat(said)
+    name = ".".join(map(str, path))
+    if section.given("calibrations") and message != "TDM":
+        warn("no_effect", f"{name}.calibrations: {message or 'a table'} holds none; remove it")
+    if section.track_id:
+        label = ascii_name(section.track_id).casefold()
+        tracks = [one for one in tracks if ascii_name(one.label).casefold() == label]
+        if not tracks:
+            raise Refusal((*path, "track_id"), "no segment of the file has this TRACK_ID")
+    kind = _kind(section, tracks, said, path)
+    section.require_fitting(kind, path)
+    if section.round_trip and kind.components:
+        warn("no_effect", f"{name}.round_trip does nothing for {kind.words}; remove it")
+    tracks = [track for track in tracks if track.kind is kind]
+    if "frame" in kind.keys:
+        if message and section.frame:
+            raise Refusal((*path, "frame"), "the file names its own; remove this")
+        tracks = [_in_icrf(track, section.frame, (*path, "frame")) for track in tracks]
+    if not kind.fewest_stations:
+        if section.stations:
+            raise Refusal((*path, "stations"), f"no station takes {kind.words}; remove this")
+    elif any(track.path[-1:] == ("",) for track in tracks):
+        if len(section.stations) != 1:
+            raise Refusal((*path, "stations"), "the table names no station; give the one here")
+        (only,) = section.stations
+        tracks = [replace(one, path=(one.path[0] or only, "", only)) for one in tracks]
+    return tracks
+
+
+def _read(section: TrackingSection, system: SolarSystem, span: Span) -> tuple[list[Track], str]:
+    """With the kind of file, which is nothing for a table."""
+    file = section.file
+    assert file
+    if section.type in (None, Position.name) and (orbit := _orbit_in(file, section.object, system)):
+        return _positions(orbit, file.name, section, span), "the file of an orbit"
+    return _tracks_in(file, section.round_trip, section.calibrations.built())
+
+
+@once
+def _orbit_in(file: InputFile, wanted: str, system: SolarSystem) -> Ephemeris | None:
+    try:
+        return None if file.data.startswith(ZIP_MARK) else ephemeris_in(file, wanted, system)
+    except UnknownFormat:
+        return None
+
+
+@once
+def _tracks_in(file: InputFile, round_trip: bool, chosen: Calibrations) -> tuple[list[Track], str]:
+    sheets = sheets_of(file)
+    text = next(iter(sheets.values()))
+    if (message := ccsds.kind_of(text)) == "TDM":
+        return read_tdm(text, file.name, round_trip, chosen), message
+    if message:
+        raise InputError(
+            f"{file.name}: a CCSDS {message} holds no tracking; give a TDM or a CSV, or take its "
+            'positions with "type: position"'
+        )
+    return tracks_in_table(sheets, round_trip), message
+
+
+def _positions(orbit: Ephemeris, name: str, section: TrackingSection, span: Span) -> list[Track]:
+    """A file's own rows, which hold no error of interpolation, or else one every `interval`."""
+    blank = Track(name, Position, (section.object,), Epoch(0), np.zeros(0), frame="icrf")
+    tracks = [
+        replace(
+            blank,
+            epoch=rows.epoch,
+            elapsed=rows.elapsed,
+            values=rows.values[:, :3],
+            told=(("origin", center),),
+        )
+        for center, rows in tabulated(orbit)
+    ]
+    parts = parts_of(orbit)
+    for first, last, stretch in parts:
+        if stretch.refusal:
+            # Dense enough that any likely selection within it meets the refusal.
+            elapsed = np.linspace(0.0, last - first, 1002)[1:-1]
+            tracks.append(replace(blank, epoch=first, elapsed=elapsed, refusal=stretch.refusal))
+        elif stretch.table is None:
+            start = span[0] or parts[0].start
+            stop = span[1] or (start + section.duration if section.duration else last)
+            ends = max(first - start, 0.0), min(last, stop) - start
+            tracks += _sampled(replace(blank, epoch=start), stretch, ends, section.interval)
+    if not tracks:
+        raise InputError(f"{name} has no position at the set's dates; check them")
+    return tracks
+
+
+def _sampled(
+    blank: Track, stretch: Stretch, ends: tuple[float, float], interval: float | None
+) -> list[Track]:
+    if not interval:
+        raise InputError(f'{blank.where} has no rows of its own; give the set an "interval"')
+    if 3 * (ends[1] - ends[0]) / interval > limits.MEASUREMENTS:
+        raise InputError(f'{blank.where} gives too many positions; give the set a "duration"')
+    elapsed = interval * np.arange(*np.ceil((np.array(ends) - ROUNDING) / interval))
+    if not len(elapsed):
+        return []
+    values = stretch.states(Timeline(blank.epoch, "TDB"), elapsed)[:, :3]
+    return [replace(blank, elapsed=elapsed, values=values, told=(("origin", stretch.center),))]
+
+
+def _in_icrf(track: Track, given: str | None, path: KeyPath) -> Track:
+    if track.frame == "inertial" and given in (None, "itrf"):
+        raise Refusal(
+            path, "the table's ECI may be any of several; say which, such as icrf or teme"
+        )
+    if given and track.frame not in ("", "inertial", given):
+        raise Refusal(path, f"the table says that it is in {track.frame}; remove this")
+    if (frame := given or track.frame or "itrf") == "icrf" or track.refusal:
+        return track
+    turn = rotation_to_icrf(frame, Timeline(track.epoch, "TDB"), track.elapsed)
+    return replace(track, values=apply(turn, track.values), frame="icrf")
+
+
+def _kind(
+    section: TrackingSection, tracks: list[Track], said: Cautions, path: KeyPath
+) -> type[Observable]:
+    held = sorted({track.kind.name for track in tracks})
+    fitting = [name for name, kind in OBSERVABLES.items() if _takes(kind, section.noise.unit)]
+    asked = [section.type] if section.type else fitting or held
+    if len(kinds := [name for name in held if name in asked]) == 1:
+        return OBSERVABLES[kinds[0]]
+    holds = f"the file holds {' and '.join(held)}"
+    if kinds:
+        raise Refusal((*path, "type"), f"{holds}; choose from these")
+    # What the set asks for may well be there, in a form that is not read.
+    unread = [caution.text for caution in said if caution.code == "unread"]
+    wanted = " or ".join(OBSERVABLES[name].words for name in asked)
+    key, asker = ("type", "the set") if section.type else ("noise", f"a noise of {section.noise}")
+    remedy = ". ".join(unread[:3]) or "choose from these"
+    raise Refusal((*path, key), f"{asker} asks for {wanted}, but {holds} only; {remedy}")
+
+
+def _takes(kind: type[Observable], unit: str) -> bool:
+    return unit == kind.unit or unit in kind.other_units(None)
