@@ -104,7 +104,8 @@ def sum_cards(
     ]
     delay = np.zeros(times.shape)
     lacking = {one: np.ones(times.shape, bool) for one in ("seasonal", "correction", "antenna")}
-    for card in sorted(own[::-1], key=lambda card: (card.predicted, not card.for_antenna)):
+    own.sort(key=lambda card: (not card.predicted, card.for_antenna))
+    for card in reversed(own):
         taken = lacking[card.layer] & card.covers(timeline, times)
         if taken.any():
             delay[taken] += card.delay(timeline, times[taken])
