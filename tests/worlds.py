@@ -329,6 +329,10 @@ CAUSES = {
         lambda w, step, axis: replace(w, pushes={f"acceleration:{axis}": step}),
         1e-10,
     ),
+    "once_per_revolution": (
+        lambda w, step, wave: replace(w, pushes={f"once_per_revolution:{wave}": step}),
+        1e-9,
+    ),
     "station_spin_radius": (_station(0), 10.0),
     "station_longitude": (_station(1), 10.0),
     "station_z": (_station(2), 10.0),

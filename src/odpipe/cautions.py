@@ -48,6 +48,7 @@ CODES = {
     "unapplied": "A file's calibration or delay has not been applied",
     "coarse_table": "A table of states is too coarse for its path, or jumps",
     "tide_system": "A gravity field's tide system is not known, or counts a tide twice",
+    "doubtful_weather": "A table of space weather gives a forecast, or the flux of a flare",
     "field_axes": "The Moon's gravity field turns with axes that are not its principal ones",
     "no_answer": "Some cases, or some quantities, have no answer",
 }

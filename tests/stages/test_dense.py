@@ -92,6 +92,23 @@ parameters:
 mapping:
   answer: {frame: icrf, times: [epoch + 5.5 h]}
 """
+IN_AIR = """
+trajectory:
+  epoch: 2020-03-01T00:00:00
+  state: {center: earth, position: [6700 km, 0 km, 0 km], velocity: [0 km/s, 4.8 km/s, 6.1 km/s]}
+  forces: {drag: {area: 5 m^2, mass: 300 kg, atmosphere: nrlmsise00, solar_flux: 200, ap: 30}}
+  tolerance: 1e-15
+relays:
+  west: {state: {geostationary_longitude: -171 deg}, forces: {third_bodies: []}}
+tracking:
+  range: {type: range, stations: [west], duration: 5 h, interval: 5 min, noise: 10 m}
+parameters:
+  state: {position_sigma: 1 km, velocity_sigma: 1 m/s}
+  drag: {role: ROLE, sigma: 20%}
+  once_per_revolution: {role: ROLE, sigma: 1e-9 km/s^2}
+mapping:
+  answer: {frame: icrf, times: [epoch + 5.5 h]}
+"""
 
 LINKED = """
 trajectory:
@@ -188,6 +205,7 @@ STUDIES = {
         {"state": 0.01, "relay_state": 0.01, "gm": 0.01, "ephemeris": 10.0},
     ),
     "lunar": (LUNAR, lambda path, masses: path.states(np.array([5.5 * 3600]))[0], {"state": 0.01}),
+    "air": (IN_AIR, lambda path, masses: path.states(np.array([5.5 * 3600]))[0], {"state": 0.01}),
     "flyby": (FLYBY, past_the_rock, {"state": 3.0, "gm": 0.1, "ephemeris": 3.0}),
     "relayed": (
         RELAYED,

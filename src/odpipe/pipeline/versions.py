@@ -19,14 +19,26 @@ _MODULES = {
     "publish": "results.publish",
 }
 _HANDING_OVER = ("pipeline/worker.py", "stages/reading.py")  # a stage its arguments
-_installed = cache(metadata.version)
-_LIBRARIES = {"simulation": ("PyIRI",), "publish": ("xarray", "matplotlib")}
+_LIBRARIES = {
+    "trajectory": ("pymsis",),
+    "simulation": ("PyIRI",),
+    "publish": ("xarray", "matplotlib"),
+}
+
+
+@cache
+def _installed(name: str) -> str:
+    """Its version, or nothing for an extra that is absent."""
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return ""
 
 
 @cache
 def package_versions() -> dict[str, str]:
     names = ("odpipe", *_COMPUTING, *(name for names in _LIBRARIES.values() for name in names))
-    return {name: _installed(name) for name in names}
+    return {name: _installed(name) for name in names if _installed(name)}
 
 
 def libraries_of(stage: str) -> tuple[str, ...]:

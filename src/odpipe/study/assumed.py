@@ -174,7 +174,7 @@ def _perfect(world: World, parameters: Sequence[ParameterSpec]) -> Iterator[str]
         if any(p.needs for p in kind.parameters) and not spec.has(kind.key)
     ]
     in_air = spec.central_body.has_atmosphere
-    absent = [in_words(key) for key in absent if in_air or key != Drag.key]
+    absent = [in_words(key) for key in dict.fromkeys(absent) if in_air or key != Drag.key]
     yield from line("Forces taken as zero", absent + ["small forces such as leaks"] * (not pushed))
     burns = []
     for burn in spec.manoeuvres:

@@ -53,6 +53,7 @@ from odpipe.study.resolve.reach import require_few_intervals, require_within_rea
 from odpipe.study.resolve.solution import resolve_solution
 from odpipe.study.resolve.tracking import first_date, resolve_tracking
 from odpipe.study.resolve.truth import resolve_truth, true_dynamics
+from odpipe.study.resolve.weather import require_weather
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import named
 from odpipe.study.sections.mapping import MappingSection
@@ -95,7 +96,7 @@ class Flow:
         def changed_dynamics(own: Any, craft: Checked, others: Checked, world: World) -> TruthSpec:
             return true_dynamics(own, craft.tree, others.tree, world, study.inputs)
 
-        true = vary(
+        self._true = true = vary(
             lambda errors, dynamics: replace(
                 errors, forces=dynamics.forces, relays=dynamics.relays
             ),
@@ -141,6 +142,7 @@ class Flow:
 
         study.derive(_require_tracking_in_reach, tracking_sections, world, relays)
         self._require_few_intervals(study.constant(()))
+        self._require_true_weather(study.constant(()))
         felt = vary(lambda one, fit: bool(one.forces and fit), true, self.fits, key=bool)
         vary(doubt_errors, world, parameters, felt)
         study.derive(doubt_truth, truth, world, parameters, self.fits)
@@ -175,6 +177,14 @@ class Flow:
                 check, self._study.section("parameters"), self._parameters, self._world, reach
             )
 
+    def _require_true_weather(self, reach: Varied[tuple[Epoch, ...]]) -> None:
+        def check(_: object, truth: TruthSpec, world: World, dates: tuple[Epoch, ...]) -> None:
+            dates = (world.orbit.epoch, *world.tracking.events.values(), *dates)
+            require_weather(truth.forces or (), dates, ("truth",))
+
+        if any(truth.forces for truth in self._true.values):
+            self._study.derive(check, self._study.section("truth"), self._true, self._world, reach)
+
     @property
     def central_body(self) -> Body:
         """That of the first case."""
@@ -194,6 +204,7 @@ class Flow:
         self._require_few_intervals(
             vary(lambda one: one.reach * bool(one.spec.times), outputs, key=tuple)
         )
+        self._require_true_weather(vary(attrgetter("reach"), outputs, key=tuple))
         vary(doubt_state, self._parameters)
         if any(system.added for system in self._study.systems.values):
             frames = vary(lambda one: one.spec.frame, outputs, key=attrgetter("target"))

@@ -4,6 +4,7 @@ from odpipe.dynamics.forces.acceleration import Acceleration
 from odpipe.dynamics.forces.base import Force
 from odpipe.dynamics.forces.drag import Drag
 from odpipe.dynamics.forces.harmonics import Harmonics
+from odpipe.dynamics.forces.nrlmsise import NrlmsiseDrag
 from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
 from odpipe.dynamics.forces.radiation_pressure import RadiationPressure
 from odpipe.dynamics.forces.relativity import Relativity
@@ -17,6 +18,7 @@ FORCES: tuple[type[Force], ...] = (
     RadiationPressure,
     Acceleration,
     Drag,
+    NrlmsiseDrag,
     Harmonics,
     CentralBody,
 )

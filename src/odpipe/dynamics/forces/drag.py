@@ -31,6 +31,8 @@ from odpipe.dynamics.forces.base import (
 )
 from odpipe.dynamics.parameters import ParameterType
 
+HIGHEST_AIR = 1000.0  # km; an orbit that keeps above it can do without drag
+
 # fmt: off
 _HEIGHTS = np.array([100.0, *range(120, 300, 10), *range(300, 800, 20), *range(800, 1001, 40)])
 _NIGHT = np.log(1e-3 * np.array([  # from g/km^3 to kg/km^3
@@ -77,6 +79,14 @@ class Drag(Force):
 
 
 @compiled
+def ground_below(north: float) -> tuple[float, float]:
+    """The ellipsoid's radius at the sine of a geocentric latitude, and its slope with that sine."""
+    stretch = 1 + _SECOND_ECCENTRICITY_SQUARED * north**2
+    ground = EARTH_RADIUS / np.sqrt(stretch)
+    return ground, -ground * _SECOND_ECCENTRICITY_SQUARED * north / stretch
+
+
+@compiled
 def _profile(logarithms: FloatArray, layer: int, height: float) -> tuple[float, float]:
     """A density, and its rate of change with height."""
     slope = (logarithms[layer + 1] - logarithms[layer]) / (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
@@ -90,8 +100,7 @@ def density(position: Vector, pole: Vector, bulge: Vector, exponent: float) -> t
     distance = np.sqrt(dot(position, position))
     up = scaled(1 / distance, position)
     north, toward = dot(up, pole), dot(up, bulge)
-    stretch = 1 + _SECOND_ECCENTRICITY_SQUARED * north**2
-    ground = EARTH_RADIUS / np.sqrt(stretch)
+    ground, ground_slope = ground_below(north)
     height, layer = distance - ground, 0
     while layer < len(_HEIGHTS) - 2 and height >= _HEIGHTS[layer + 1]:
         layer += 1
@@ -101,7 +110,7 @@ def density(position: Vector, pole: Vector, bulge: Vector, exponent: float) -> t
     daylight = half_cosine_squared ** (exponent / 2)
 
     upward = night_rate + (day_rate - night_rate) * daylight
-    poleward = upward * ground * _SECOND_ECCENTRICITY_SQUARED * north / (stretch * distance)
+    poleward = -upward * ground_slope / distance
     bulgeward = (day - night) * daylight * exponent / (4 * half_cosine_squared * distance)
     upward -= poleward * north + bulgeward * toward
     return night + (day - night) * daylight, (
@@ -121,11 +130,25 @@ def add(
 ) -> None:
     position, pole = (state[0], state[1], state[2]), look_up(data, 3, time, 0)
     air, gradient = density(position, pole, look_up(data, 3, time, 3), data[1])
-    spin = scaled(data[2], pole)
-    flow = position_from(cross(spin, position), state[3:])  # the velocity through the air
+    add_drag(data[0], offsets[0], air, gradient, scaled(data[2], pole), state, total, partials)
+
+
+@compiled
+def add_drag(
+    area_per_mass: float,
+    offset: float,
+    air: float,
+    gradient: Vector,
+    spin: Vector,
+    state: FloatArray,
+    total: FloatArray,
+    partials: FloatArray,
+) -> None:
+    """In any atmosphere, from its density, that one's gradient, and its angular velocity."""
+    flow = position_from(cross(spin, (state[0], state[1], state[2])), state[3:])  # through the air
     speed = np.sqrt(dot(flow, flow)) + 1e-30
-    nominal = -data[0] / 2 * speed
-    strength = nominal * (1 + offsets[0])
+    nominal = -area_per_mass / 2 * speed
+    strength = nominal * (1 + offset)
     for i in range(3):
         partials[0, i] = nominal * air * flow[i]
         total[0, i] += strength * air * flow[i]

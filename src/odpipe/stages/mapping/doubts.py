@@ -10,7 +10,7 @@ from odpipe.astro.elements import apsides, is_low
 from odpipe.astro.frames import RTN
 from odpipe.cautions import warn
 from odpipe.dynamics.field_errors import GRAVITY_FIELD
-from odpipe.dynamics.forces.drag import Drag
+from odpipe.dynamics.forces.drag import HIGHEST_AIR, Drag
 from odpipe.dynamics.manoeuvres import MANOEUVRE
 from odpipe.estimation.frames.base import Quantity
 from odpipe.estimation.unknowns import Unknown
@@ -19,7 +19,6 @@ from odpipe.stages.mapping.view import View
 from odpipe.stages.solution.record import Solved
 
 _MOST_SIGMAS = 6.0  # a mapping has many quantities and times, so chance gets near five
-_DRAG_CEILING = 1000.0  # km
 _STRONG_DRAG = 700.0  # km; below it, a small acceleration cannot stand in for drag
 
 
@@ -35,7 +34,7 @@ def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
     whole = np.nanmax([*view.times, *last]) - np.nanmin([*view.times, *first])
     varies = any(one.process and (one.process.length or 0.0) < whole for one in pushes)
     lacks_drag = height < _STRONG_DRAG and not spec.has(Drag.key)
-    if lacks_drag or (height < _DRAG_CEILING and not varies):
+    if lacks_drag or (height < HIGHEST_AIR and not varies):
         seen = beyond > DAY / 4
         remedy = 'drag varies by tens of percent; give "forces" a "drag", and extend '
         remedy += "budgets/low-orbit.yaml"

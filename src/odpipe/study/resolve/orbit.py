@@ -26,6 +26,7 @@ from odpipe.study.file_states import first_followed_date, is_underground
 from odpipe.study.followed import Followed
 from odpipe.study.resolve.burns import manoeuvres_of
 from odpipe.study.resolve.passed_over import PassedOver
+from odpipe.study.resolve.weather import require_weather, with_weather_for
 from odpipe.study.sections.forces import ForcesSection
 from odpipe.study.sections.gravity import GravitySection
 from odpipe.study.sections.state import FileState, HaloState, KeplerianState, Start, start_of_body
@@ -45,6 +46,7 @@ class Orbit:
     followed: Followed | None = None
     passed_over: PassedOver | None = None  # of the file that it comes from
     gravity: GravitySection | None = None
+    path: KeyPath = ()  # of its section in the study
 
     @property
     def epoch(self) -> Epoch:
@@ -127,8 +129,10 @@ class Orbit:
             self.passed_over.along(min(elapsed), max(elapsed))
         if self.followed:
             self.followed.review(min(elapsed), max(elapsed))
+        require_weather(self.spec.forces, [self.epoch + time for time in elapsed], self.path)
         return replace(
             self.spec,
+            forces=with_weather_for(self.spec.forces, self.epoch + start, self.epoch + stop),
             span=self.spec.system.covered(self.timeline, start, stop),
             uncertain=tuple(group for group in uncertain if PARAMETERS[group.type].on_orbit),
             followed_path=self.followed.spline(start, stop) if self.followed else None,
@@ -258,7 +262,8 @@ def _common(
             "short ones impulses",
         )
     spec = TrajectorySpec(events["epoch"], central_body, forces, manoeuvres, section.tolerance)
-    return Orbit(replace(spec, system=system), events, own_body, gravity=section.forces.gravity)
+    gravity = section.forces.gravity
+    return Orbit(replace(spec, system=system), events, own_body, gravity=gravity, path=path)
 
 
 def _transfer(

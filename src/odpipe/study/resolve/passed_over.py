@@ -6,11 +6,11 @@ import numpy as np
 
 from odpipe.astro.elements import apsides
 from odpipe.cautions import warn
+from odpipe.dynamics.forces.drag import HIGHEST_AIR
 from odpipe.formats.ephemeris import Extras
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study.document import KeyPath
 
-_HIGHEST_AIR = 1000.0  # km
 _SHORTEST_ARC = 1.0  # s; without a flight, no force matters
 
 
@@ -36,7 +36,7 @@ class PassedOver:
             return
         body = self.spec.central_body
         lowest = max(apsides(np.array(self.spec.state), body.gm)[0], body.radius)
-        in_air = body.has_atmosphere and lowest < body.radius + _HIGHEST_AIR
+        in_air = body.has_atmosphere and lowest < body.radius + HIGHEST_AIR
         for force, keys in self.extras.surfaces.items():
             if not self.spec.has(force) and (force != "drag" or in_air):
                 warn(

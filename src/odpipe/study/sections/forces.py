@@ -1,7 +1,7 @@
 """`trajectory.forces`."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, TypeAdapter, ValidationError
 
@@ -21,17 +21,14 @@ from odpipe.cautions import warn
 from odpipe.dynamics.forces import FORCES
 from odpipe.dynamics.forces.acceleration import Acceleration
 from odpipe.dynamics.forces.base import Force
-from odpipe.dynamics.forces.drag import Drag
 from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
 from odpipe.dynamics.forces.radiation_pressure import RadiationPressure
 from odpipe.dynamics.forces.relativity import Relativity
 from odpipe.errors import InputError
 from odpipe.study.document import Refusal, normal
-from odpipe.study.sections.base import Fraction, NamedBody, OneOrMore, Section, measured
+from odpipe.study.sections.base import Area, Fraction, Mass, NamedBody, OneOrMore, Section, measured
+from odpipe.study.sections.drag import DragSection
 from odpipe.study.sections.gravity import GravitySection, require_turning_figure, solid_tide
-
-Area: TypeAlias = Annotated[float, measured("km^2", positive=True)]
-Mass: TypeAlias = Annotated[float, measured("kg", positive=True)]
 
 _SOLAR_PRESSURE_AT_1_AU = 4.56e-3  # kg / (km s^2), which is 4.56e-6 N/m^2
 
@@ -54,19 +51,6 @@ class RadiationPressureSection(Section):
     """The spacecraft's mass."""
     reflectivity: Fraction = 1.0
     """The coefficient C_R, which is 1 for a black body."""
-
-
-class DragSection(Section):
-    """Drag on a sphere, in the Harris-Priester atmosphere for mean solar activity."""
-
-    area: Area
-    """The cross-section."""
-    mass: Mass
-    """The spacecraft's mass."""
-    coefficient: Fraction = 2.2
-    """The drag coefficient C_D."""
-    exponent: Annotated[float, measured("1", "2", "8")] = 4.0
-    """How narrow the daytime bulge is: 2 suits a low inclination, and 6 a polar orbit."""
 
 
 class ForcesSection(Section):
@@ -135,8 +119,8 @@ class ForcesSection(Section):
             warn("no_effect", text, if_always=True)
         if self.relativity == "all" or (self.relativity and center == SUN):
             forces.append(Relativity(gm))
-        if air := self.drag:
-            forces.append(Drag(air.coefficient * air.area / air.mass, air.exponent))
+        if self.drag:
+            forces.append(self.drag.built(epoch))
         if light := self.radiation_pressure:
             pressure = _SOLAR_PRESSURE_AT_1_AU * light.reflectivity
             forces.append(RadiationPressure(pressure * light.area / light.mass))

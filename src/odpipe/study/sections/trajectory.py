@@ -12,6 +12,7 @@ from odpipe.study.sections.base import (
     Duration,
     Interval,
     Length,
+    Mass,
     Name,
     NamedBody,
     Number,
@@ -22,7 +23,7 @@ from odpipe.study.sections.base import (
     measured,
     one_of,
 )
-from odpipe.study.sections.forces import ForcesSection, Mass
+from odpipe.study.sections.forces import ForcesSection
 from odpipe.study.sections.state import FileState, State
 
 
