@@ -37,6 +37,7 @@ CODES = {
     "wide_dispersion": "A guided path strays too far for a linear model",
     "empty_set": "A tracking set has no samples, or the solution uses none",
     "bad_fit": "The residuals are much larger than the noise",
+    "wrong_noise": "The noise measured from a fit's residuals is far from the assumed",
     "far_fit": "A fit has moved many a priori sigmas",
     "wrong_sigma": "A fit to simulated data is many sigmas from the truth",
     "value_factor": "Observed values are about twice or half the computed ones",

@@ -174,6 +174,8 @@ def test_defaults_fill_in_the_kinds_that_the_study_does_not_describe(sweep, fit,
         "orbit",
         "passes",
         "residuals",
+        "residuals-elevation",
+        "residuals-noise",
     }
     assert names_in(dates.folder) == {"sky-start", "ellipse", "orbit", "passes"}
     assert (fit.folder / "figures" / "passes.png").read_bytes().startswith(b"\x89PNG")

@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import xarray as xr
 
-from odpipe.report import headlines, plans, verdicts
+from odpipe.report import headlines, plans, residuals, verdicts
 from odpipe.report.blocks import Finding, Table
 from odpipe.report.cases import count_cases, groups_of, sweep_of
 from odpipe.report.comparisons import comparisons
@@ -77,7 +77,7 @@ def write_page(
         listings=list(map(_listing, codec.loads(results.attrs["filter"], list[Listing]))),
         leading=leading,
         others=others,
-        residuals=list(map(headlines.headline, sets)),
+        residuals=[*map(headlines.headline, sets), *residuals.findings(results)],
         tally=verdicts.tally(checks),
         entries=entries,
         comparisons=list(comparisons(results, entries)),

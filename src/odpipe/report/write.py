@@ -7,7 +7,8 @@ from pathlib import Path
 import xarray as xr
 
 from odpipe.errors import InputError
-from odpipe.report.cases import groups_of, sweep_of
+from odpipe.report import residuals
+from odpipe.report.cases import sweep_of
 from odpipe.report.expectations import Check
 from odpipe.report.figures import KINDS, orbit, tracking
 from odpipe.report.figures.canvas import Canvas
@@ -18,8 +19,6 @@ from odpipe.report.level import at_level, sigmas_of
 from odpipe.report.page import Shown, write_page
 from odpipe.report.summary import write_summary
 from odpipe.specs.selections import FigureSpec
-
-_MOST_RESIDUAL_SETS = 6
 
 
 def write_report(
@@ -69,11 +68,7 @@ def _sketches(
         caption = "All that was scheduled, before any elevation cutoff. A mark tops each pass."
         figure = _fixed("passes", "Passes and their elevations", caption)
         yield Sketch(figure, [samples.assign_attrs(case=case)], partial(_passes, samples, case))
-    if sets := list(groups_of(results, "residuals"))[:_MOST_RESIDUAL_SETS]:
-        caption = "Samples that were not used may lie off the scale."
-        figure = _fixed("residuals", "Observed minus computed", caption)
-        data = [groups[one.name].assign_attrs(name=one.name) for one in sets]
-        yield Sketch(figure, data, partial(tracking.residuals, results, sets))
+    yield from residuals.sketches(results)
 
 
 def _groups_for(figure: FigureSpec, groups: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:

@@ -7,7 +7,8 @@ import xarray as xr
 
 from odpipe.errors import InputError, Unsolvable
 from odpipe.results.gather import Grid, date_attributes
-from odpipe.stages.records import status, variable
+from odpipe.results.scatter import SetSamples, gather_scatter
+from odpipe.stages.records import MIXED, status, text, variable
 from odpipe.stages.simulation.record import SimulationRecord
 from odpipe.stages.solution.record import SolutionRecord, Solved
 
@@ -18,18 +19,25 @@ _DESCRIPTIONS = {
 
 
 def samples_of(simulation: xr.Dataset) -> xr.Dataset | None:
-    """Along `sample`: its labels, `time`, `elevation`, `pass` and `spacecraft_time`."""
+    """Along `sample`: its labels, times, link, `elevation`, `pass` and `noise`."""
     try:
         record = SimulationRecord.from_dataset(simulation)
     except Unsolvable:
         return None
     rows = record.rows
     dates = record.setup.timeline.datetimes(rows.samples.times)
+    paths = [link.route.path for link in rows.samples.links]
+    transmitters = np.array([path[0] * (path[0] not in path[1:]) for path in paths], dtype=str)
     return xr.Dataset(
         {
             **record.labels(),
             "elevation": variable("sample", record.elevation, "rad", "elevation"),
             "pass": variable("sample", rows.passes, "1", "number of the pass"),
+            "link": variable("sample", rows.samples.link, "1", "number of the link"),
+            "transmitter": text(
+                "sample", transmitters[rows.samples.link], "if it does not receive"
+            ),
+            "noise": variable("sample", rows.noise, MIXED, "1-sigma noise"),
             "spacecraft_time": variable("sample", rows.spacecraft_times, "s", "from the epoch"),
             "time": xr.Variable("sample", dates, date_attributes("time of reception", "UTC")),
         }
@@ -72,14 +80,19 @@ def _of_set(
         blanks["component"] = np.array("", object)
     values = {key: np.full(shape, blank) for key, blank in blanks.items()}
     reasons = np.full(shape[0], "", dtype=object)
+    fitted = {}
     for cases, table, own, cells in zip(solutions, samples, rows, grid.of_task, strict=True):
         for key in blanks if table else ():
             values[key][cells, : len(own)] = table[key].values[own]  # type: ignore[index]
+        arranged = None
         for cell in cells:
             case = cases[grid.row[cell]]
             reasons[cell] = case.reason
-            for key, array in vars(case.residuals).items() if case.residuals else ():
-                if array is not None:
+            if table and len(own) and case.residuals and case.residuals.postfit is not None:
+                arranged = arranged or SetSamples(table, own)
+                fitted[cell] = arranged, case.residuals
+            for key in (*_DESCRIPTIONS, "used") if case.residuals else ():
+                if (array := getattr(case.residuals, key)) is not None:
                     if key not in values:
                         values[key] = np.full(shape, np.nan)
                     values[key][cell, : len(own)] = array[own]
@@ -110,4 +123,5 @@ def _of_set(
             coordinates[shown] = grid.spread(values[key], ["sample"], attributes)
         if key in ("tracked_by", "component"):
             coordinates[shown].encoding["dtype"] = "S1"
-    return xr.Dataset(variables, coordinates)
+    scatter = gather_scatter(grid, fitted, unit, shape[1])
+    return xr.Dataset(variables, coordinates).assign(scatter.variables)

@@ -1,17 +1,12 @@
-"""The passes with their elevations, and the residuals. Every study that has them shows them."""
-
-from collections.abc import Sequence
+"""The passes with their elevations. Every study that has them shows them."""
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from odpipe.report.cases import ResultGroup
 from odpipe.report.figures import canvas as drawing
 from odpipe.report.figures import scales
-from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, MUTED, Canvas, Look
-from odpipe.report.wording import unit_for
+from odpipe.report.figures.canvas import MARKERS, MOST_VECTOR, Canvas, Look
 
 _MOST_PASSES = 25  # of one link; past this, they are too narrow to show their shape
 _MOST_POINTS = 20_000
@@ -46,51 +41,3 @@ def passes(samples: xr.Dataset) -> Canvas:
     panel.set_ylim(bottom=min(0.0, table["elevation"].min()))
     scales.date_ticks(panel, canvas.letters)
     return canvas
-
-
-def residuals(results: xr.DataTree, groups: Sequence[ResultGroup]) -> Canvas:
-    """A row for each tracking set, in the first case that has an answer."""
-    places = groups[0].first_solved()
-    sets = {group.name: results[group.name].to_dataset().isel(places) for group in groups}
-    stages = {"prefit": "on the nominal orbit", "postfit": "after the fit"}
-    stages = {key: words for key, words in stages.items() if key in sets[groups[0].name]}
-    canvas = Canvas(len(sets) * len(stages), 2.7, len(stages))
-    canvas.case = groups[0].describe(places)
-    trackers = sorted({who for one in sets.values() for who in one["tracked_by"].values} - {""})
-    panels = iter(canvas.panels)
-    for name, case in sets.items():
-        case = case.isel(sample=drawing.evenly(case.sizes["sample"], _MOST_POINTS))
-        for key, words in stages.items():
-            panel = next(panels)
-            canvas.heading(panel, f"{name.removeprefix('residuals/').replace('_', ' ')}, {words}")
-            _scatter(canvas, panel, case, case[key], trackers)
-    return canvas
-
-
-def _scatter(
-    canvas: Canvas, panel: Axes, case: xr.Dataset, residual: xr.DataArray, trackers: list[str]
-) -> None:
-    """The samples in use set the scale, so that one wild point does not flatten the rest."""
-    known = np.isfinite(residual.values)
-    if not known.any():
-        drawing.say_empty(panel)
-        return
-    used = known & case["used"].values if (known & case["used"].values).any() else known
-    unit = unit_for(residual, residual.values[used])
-    times, values = case["time"].values, residual.values / unit.size
-    look: Look = {"ls": "", "markersize": 2 if used.sum() > 200 else 4}
-    look["rasterized"] = known.sum() > MOST_VECTOR
-    for place, name in enumerate(trackers):
-        if (own := used & (case["tracked_by"].values == name)).any():
-            marks: Look = {
-                "color": drawing.colour(place, len(trackers)),
-                "marker": MARKERS[place % 8],
-            }
-            canvas.legend[name] = panel.plot(times[own], values[own], mew=0, **look, **marks)[0]
-    panel.axhline(0, color=MUTED, linewidth=0.7, zorder=1)
-    if (unused := known & ~used).any():
-        panel.set_ylim(panel.get_ylim())
-        grey: Look = {"color": "#aab2bd", "marker": "x", "mew": 0.6, "zorder": 1.5}
-        canvas.legend["not used"] = panel.plot(times[unused], values[unused], **look, **grey)[0]
-    panel.set(xlabel="Time of reception (UTC)", ylabel=unit.label("Residual"))
-    scales.date_ticks(panel, canvas.letters)

@@ -8,6 +8,7 @@ import numpy as np
 from odpipe.arrays import BoolArray, FloatArray
 from odpipe.cautions import warn
 from odpipe.estimation.layout import Layout
+from odpipe.estimation.scatter import first_differences, in_series, rms
 from odpipe.estimation.unknowns import Unknown, in_words
 from odpipe.measurements.parameters import PARAMETERS
 from odpipe.specs.solution import SolutionCase, SolutionSpec
@@ -19,6 +20,8 @@ _WORST_RMS = 3.0
 _MOST_SIGMAS = 5.0  # chance gives more than this once in 1.7 million
 _MOST_EDITED = 0.25
 _MOST_EXCUSED = 5.0  # times the noise, by weights that allow for considered biases
+_FEWEST_FOR_NOISE = 30  # differences, which then measure it to 16%
+_NOISIER, _QUIETER = 2.0, 10.0  # a navigator often assumes several times the noise, on purpose
 
 
 def doubt_parameters(spec: SolutionSpec, unknowns: Sequence[Unknown], data: Data) -> None:
@@ -77,6 +80,8 @@ def doubt_fit(
                 'add "editing"',
                 which,
             )
+        elif data.simulation.setup.truth is None:
+            _doubt_noise(data, name, scaled, own & used, which)
         if own.sum() - count > max(_MOST_EDITED * own.sum(), 2):
             text = f'editing has left out {1 - count / own.sum():.0%} of "{name}"; find out why'
             warn("bad_fit", text, which)
@@ -92,5 +97,21 @@ def doubt_fit(
         )
 
 
-def rms(values: FloatArray) -> float:
-    return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan
+def _doubt_noise(
+    data: Data, name: str, scaled: FloatArray, used: BoolArray, which: BoolArray
+) -> None:
+    """Of observed data, whose residuals are `scaled` by the sigmas that they should have."""
+    rows = data.rows
+    order, series = in_series(
+        rows.samples.link[used], rows.passes[used], rows.samples.components[used]
+    )
+    _, steps = first_differences(scaled[used][order], series)
+    if len(steps) < _FEWEST_FOR_NOISE:
+        return
+    remedy = 'compare its "noise" with the measured one, under Residuals in the report'
+    if (noise := rms(steps)) > _NOISIER:
+        text = f'"{name}" is {noise:.1f} times as noisy as assumed, so the sigmas are too small'
+        warn("wrong_noise", f"{text}; {remedy}", which)
+    elif (size := rms(scaled[used])) < 1 / _QUIETER:
+        text = f'the residuals of "{name}" are only {size:.1%} of its noise'
+        warn("wrong_noise", f"{text}, so the sigmas may be too large; {remedy}", which)

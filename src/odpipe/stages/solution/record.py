@@ -24,6 +24,7 @@ _ARRAYS = {
     "noise": ("batch whitened whitened_2", "1", "the same, with the data's true noise"),
     "pull": ("segment whitened pulling", MIXED, "sensitivity to each considered parameter"),
 }
+_OF_A_FIT = ("postfit", "inverse_sigma")  # of its `Residuals`
 # The numbers of a `Solved`, in its order.
 _NUMBERS = {
     "samples": ("1", "samples used"),
@@ -51,6 +52,7 @@ class Residuals:
     prefit: FloatArray
     used: BoolArray
     postfit: FloatArray | None = None
+    inverse_sigma: FloatArray | None = None  # before editing; only a fit's is stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,9 @@ class SolutionRecord:
             parts = {"prefit": [r.prefit for r in residuals], "used": [r.used for r in residuals]}
             if self.filter.fit:
                 unknown = np.full(len(residuals[0].used), np.nan)
-                parts["postfit"] = [unknown if r.postfit is None else r.postfit for r in residuals]
+                for name in _OF_A_FIT:
+                    own = (getattr(r, name) for r in residuals)
+                    parts[name] = [unknown if one is None else one for one in own]
             for name, rows in parts.items():
                 variables[name] = variable("case sample", np.array(rows, dtype=float), MIXED, name)
         variables["status"] = status("case", [case.reason for case in cases])
@@ -103,8 +107,8 @@ class SolutionRecord:
         def solved(case: int) -> Solved:
             reason, residuals = str(arrays["status"][case]), None
             if "prefit" in arrays:
-                postfit = arrays["postfit"][case] if "postfit" in arrays else None
-                residuals = Residuals(arrays["prefit"][case], arrays["used"][case] == 1, postfit)
+                fitted = {name: arrays[name][case] for name in _OF_A_FIT if name in arrays}
+                residuals = Residuals(arrays["prefit"][case], arrays["used"][case] == 1, **fitted)
             return Solved(
                 None if reason else Solution(*(arrays[name][case] for name in _ARRAYS)),
                 reason,

@@ -7,10 +7,11 @@ import numpy as np
 
 from odpipe.errors import Unsolvable
 from odpipe.estimation.fit import fit
+from odpipe.estimation.scatter import rms
 from odpipe.estimation.trains import in_trains
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.stages.solution.data import Data
-from odpipe.stages.solution.doubts import doubt_data, doubt_fit, doubt_parameters, rms
+from odpipe.stages.solution.doubts import doubt_data, doubt_fit, doubt_parameters
 from odpipe.stages.solution.record import Filter, Residuals, SolutionRecord, Solved
 
 # At these, sigmas on a halo are within 1e-3 of a filter's that carries the current state.
@@ -61,7 +62,9 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
                 solution = problem.solve(inverse_sigma, noise)
         except Unsolvable as failure:
             reason = str(failure)
-        residuals = Residuals(data.prefit(case), used, postfit) if has_residuals else None
+        residuals = (
+            Residuals(data.prefit(case), used, postfit, inverse_sigma) if has_residuals else None
+        )
         samples = int(np.count_nonzero(used))
         last = data.rows.samples.times[-1 - np.argmax(used[::-1])] if samples else np.nan
         return Solved(
