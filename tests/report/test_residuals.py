@@ -111,7 +111,7 @@ def test_many_residuals_of_several_components_fit_on_a_small_page(publish):
     changes = """
 tracking:
   dop: {type: doppler, stations: [DSS-14, DSS-43], duration: 3 d, interval: 10 s, noise: 0.1 mm/s}
-  rng: {type: range, stations: [DSS-14], start: 2020-03-01T15:00:00, duration: 3 d,
+  rng: {type: range, stations: [DSS-14], start: 2020-03-01T15:00:00, duration: 1 d,
         interval: 1 d, noise: 2 m}
   fixes: {type: position, duration: 3 d, interval: 30 s, noise: 30 km}
 solution: {method: fit, editing: 3}

@@ -243,5 +243,5 @@ def _padded(parts: Mapping[int, np.ndarray], cells: int, least: int) -> np.ndarr
     shape = cells, *(max(length, least) for length in longest.shape)
     padded = np.full(shape, _BLANKS.get(longest.dtype.kind, 0), longest.dtype)
     for cell, part in parts.items():
-        padded[(cell, *map(slice, part.shape))] = part
+        padded[cell : cell + 1][..., : part.size] = part
     return padded

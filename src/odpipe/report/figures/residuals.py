@@ -201,7 +201,7 @@ def _from_zero(panel: Axes) -> None:
 
 
 def _by_component(sets: Sets) -> Sets:
-    rows = {}
+    rows: dict[str, xr.Dataset] = {}
     for name, case in sets.items():
         components = case["component"].values if "component" in case.coords else ()
         parts = {
