@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -166,7 +167,7 @@ def _passes(case: xr.Dataset) -> Table:
     caption = f"The {_MOST_PASSES} of {len(known):,} passes that have the largest RMS"
     worst = np.sort(known[np.argsort(-case["pass_rms"].values[known])[:_MOST_PASSES]])
     case = case.isel({"pass": worst})
-    spans = map(_span, case["pass_start"].values, case["pass_stop"].values)
+    spans = map(partial(_span, unit="m"), case["pass_start"].values, case["pass_stop"].values)
     labels = {"Tracked by": _links(case), "When (UTC)": list(spans)}
     sizes = {"Mean": "mean", "RMS": "rms", "First differences": "noise", "Assumed": "assumed"}
     sizes |= {"Weights' sigma": "sigma"} if figures.weighted_apart(case) else {}
@@ -192,8 +193,8 @@ def _table(
     columns: list[Sequence[str]] = list(labels.values())
     columns += ([f"{n:,}" for n in case[f"{prefix}_{k}"].values] for k in ("samples", "edited"))
     columns += (list(map(number, case[f"{prefix}_{k}"].values / unit.size)) for k in sizes.values())
-    head = [*labels, "Used", "Edited", *map(unit.label, sizes)]
-    return Table(head, list(zip(*columns, strict=True)), caption, labels=len(labels))
+    head, rows = [*labels, "Used", "Edited", *sizes], list(zip(*columns, strict=True))
+    return Table(head, rows, f"{caption}, in {unit.name}", labels=len(labels))
 
 
 def _links(case: xr.Dataset) -> list[str]:
@@ -205,8 +206,8 @@ def _links(case: xr.Dataset) -> list[str]:
     ]
 
 
-def _span(start: np.datetime64, stop: np.datetime64) -> str:
-    first, last = (
-        str(one + np.timedelta64(500, "ms"))[:19].replace("T", " ") for one in (start, stop)
-    )
-    return first if first == last else f"{first} to {last.removeprefix(first[:11])}"
+def _span(start: np.datetime64, stop: np.datetime64, unit: Literal["m", "s"] = "s") -> str:
+    """A line may break only between its ends."""
+    ends = np.array([start, stop]) + np.timedelta64(500, "ms")
+    first, last = (one.replace("T", "\xa0") for one in np.datetime_as_string(ends, unit))
+    return first if first == last else f"{first} to\xa0{last.removeprefix(first[:11])}"
