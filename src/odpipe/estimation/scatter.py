@@ -97,8 +97,8 @@ class Averages:
         within = np.arange(blocks.sum()) - np.repeat(np.cumsum(blocks) - blocks, blocks)
         size = np.repeat(sizes, blocks)
         first = np.repeat(self._starts[fits], blocks) + within * size
-        sums = np.cumsum(np.insert(values, 0, 0.0, axis=-1), axis=-1)
-        return (sums[..., first + size] - sums[..., first]) / size, size
+        sums, last = np.cumsum(values, axis=-1), first + size - 1
+        return (sums[..., last] - sums[..., first] + values[..., first]) / size, size
 
 
 def fitted_law(values: FloatArray, elevation: FloatArray) -> tuple[float, float]:

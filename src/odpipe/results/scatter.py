@@ -112,7 +112,7 @@ class SetSamples:
         self.averaging_times = scatter.averaging_times(self._steps)
 
     def measure(self, residuals: Residuals, durations: FloatArray) -> Measures:
-        """Nothing, unless the case was fitted."""
+        """Nothing, unless the case was fitted. `durations` are the averaging times of all cases."""
         if residuals.postfit is None or residuals.inverse_sigma is None:
             return {}
         postfit, used = residuals.postfit[self._rows], residuals.used[self._rows]
@@ -192,8 +192,8 @@ class SetSamples:
         averages = scatter.Averages(self._seconds[used], self._series[used], self._steps[used])
         stacked = np.array([kept.values, kept.values**2, kept.noise**2, kept.sigma**2])
         counts, variances = np.zeros(len(durations), int), np.full((4, len(durations)), np.nan)
-        for k, duration in enumerate(durations):
-            means, sizes = averages.over(duration, stacked)
+        for k in np.searchsorted(durations, self.averaging_times):
+            means, sizes = averages.over(durations[k], stacked)
             if len(sizes) >= _FEWEST_AVERAGES:
                 counts[k] = len(sizes)
                 variances[:, k] = np.mean([means[0] ** 2, *(means[1:] / sizes)], axis=1)
