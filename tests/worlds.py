@@ -44,6 +44,8 @@ class World:
     dispersive: bool = False
     added: object = None  # to the values, from (link, times)
     quasar_offset: tuple = ("", 0, 0.0)  # its set, the axis on the sky, and the angle
+    turned: object = None  # the Earth, by this matrix from where the stations were
+    late: tuple = ("", 0.0)  # a station, and by how much its tags are
     fix_offset: tuple = ("", 0, 0.0)  # its set, the orbit's axis, and the distance
 
     def changed(self, column, step):
@@ -63,7 +65,8 @@ class World:
             scene, values = Scene(path, self.stations, relays), np.empty(len(samples.times))
             for number, link in enumerate(samples.links):
                 rows = samples.link == number
-                values[rows] = self._values(scene, link, samples.times[rows])
+                late = self.late[1] * (link.route.path[-1] == self.late[0])
+                values[rows] = self._values(scene, link, samples.times[rows] - late)
             return np.append(values, quantities(path, self.spacecraft.masses))
 
     def _pictures(self, scene, link, times):
@@ -74,7 +77,36 @@ class World:
         line += fraction * target.radius * nominal[:, axis] * (name == target.name)
         return np.einsum("tij,tj->ti", nominal[:, 1:], line / norm(line)[:, None]).ravel()
 
+    def _from_the_ground(self, scene, link, times):
+        """An antenna's two angles, or the sines of a telescope's from the nominal direction."""
+        path, station = scene.spacecraft, self.stations[link.route.path[-1]]
+        site, left = station.state(scene.timeline, times), times
+        for _ in range(4):
+            line = path.states(left, EARTH)[:, :3] - site[:, :3]
+            left = times - norm(line) / SPEED_OF_LIGHT
+        line /= norm(line)[:, None]
+        if link.observable.name == "right_ascension_declination":
+            earth = ephemeris.body_state(
+                EARTH, BODIES["solar_system_barycenter"], path.timeline, times
+            )
+            line -= earth[:, 3:] / SPEED_OF_LIGHT
+            nominal = self.sights.setdefault((link.set, station.name), sky_axes(line))
+            return np.einsum("tij,tj->ti", nominal[:, 1:], line / norm(line)[:, None]).ravel()
+        back = np.eye(3) if self.turned is None else self.turned.T
+        longitude, latitude, _ = erfa.gc2gd(1, 1e3 * back @ station.position)
+        # The air above a station stays as it is when the station is moved.
+        height = erfa.gc2gd(1, 1e3 * self.simulation.stations[station.name].position)[2]
+        fixed = back @ fixed_to_celestial(scene.timeline, times).transpose(0, 2, 1)
+        apparent = erfa.rxp(fixed, line + site[:, 3:] / SPEED_OF_LIGHT)
+        east_of_greenwich, declination = erfa.c2s(apparent)
+        azimuth, elevation = erfa.hd2ae(longitude - east_of_greenwich, declination, latitude)
+        elevation += np.radians(refraction(np.degrees(elevation), height / 1e3))
+        return np.column_stack([azimuth, elevation]).ravel()
+
     def _values(self, scene, link, times):
+        if link.observable.name in ("azimuth_elevation", "right_ascension_declination"):
+            angles = self._from_the_ground(scene, link, times[::2])
+            return angles + (self.added(link, times) if self.added else 0)
         if link.observable.name == "position":
             states = scene.spacecraft.states(times[::3])
             name, axis, size = self.fix_offset
@@ -97,6 +129,12 @@ class World:
             toward = axes[0] + axes[axis] * angle * (name == link.set)
             values -= quasar_delay(near, far, toward, scene.timeline, times)
         return values
+
+
+def refraction(e, h):
+    """ITU-R P.834, in degrees, at an elevation in degrees and a height in km."""
+    by_height = h * (0.1815 + 0.06272 * e + 0.0138 * e**2) + h**2 * (0.01727 + 0.008288 * e)
+    return 1 / (1.728 + 0.5411 * e + 0.03723 * e**2 + by_height)
 
 
 def sight_line(path, body, times):
@@ -205,7 +243,9 @@ def _own_ephemeris(world, step, moved, axis):
 
 def _angle_bias(world, step, name, by, axis):
     def added(link, times):
-        return step * (link.set == name) * (np.arange(len(times)) % 2 == (axis == "north"))
+        second = axis in ("north", "elevation", "declination")
+        own = (link.set, link.route.label) == (name, by)
+        return step * own * (np.arange(len(times)) % 2 == second)
 
     return replace(world, added=added)
 
@@ -242,7 +282,7 @@ def _station(axis):
 def _earth_orientation(world, step, axis):
     turn = {"x": erfa.rx, "y": erfa.ry, "z": erfa.rz}[axis](-step, np.eye(3))
     stations = {name: replace(s, position=turn @ s.position) for name, s in world.stations.items()}
-    return replace(world, stations=stations)
+    return replace(world, stations=stations, turned=turn)
 
 
 def _zenith(slant, dispersive=False):
@@ -333,6 +373,14 @@ CAUSES = {
         lambda w, step, wave: replace(w, pushes={f"once_per_revolution:{wave}": step}),
         1e-9,
     ),
+    "inertial_acceleration": (
+        lambda w, step, axis: replace(w, pushes={f"inertial_acceleration:{axis}": step}),
+        1e-9,
+    ),
+    "inertial_acceleration_rate": (
+        lambda w, step, axis: replace(w, pushes={f"inertial_acceleration_rate:{axis}": step}),
+        1e-13,
+    ),
     "station_spin_radius": (_station(0), 10.0),
     "station_longitude": (_station(1), 10.0),
     "station_z": (_station(2), 10.0),
@@ -359,6 +407,7 @@ CAUSES = {
         lambda w, step, name, axis: replace(w, off_center=(name, 1 + (axis == "north"), step)),
         0.1,
     ),
+    "time_bias": (lambda w, step, name: replace(w, late=(name, step)), 0.5),
     "oscillator_bias": (_oscillator(0), 1.0),
     "oscillator_drift": (_oscillator(1), 1e-5),
 }

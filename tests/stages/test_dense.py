@@ -61,6 +61,7 @@ parameters:
   ionosphere_day: {role: ROLE, sigma: 4 cm}
   ionosphere_night: {role: ROLE, sigma: 1 cm}
   solar_plasma: {role: ROLE, sigma: 3 cm^-3}
+  time_bias: {role: ROLE, sigma: 0.1 ms}
   range_bias: {role: ROLE, sigma: 2 m}
   doppler_bias: {role: ROLE, sigma: 0.05 mm/s}
   delta_dor_bias: {role: ROLE, sigma: 2 cm}
@@ -148,6 +149,7 @@ tracking:
   fixes: {type: position, duration: 4 h, interval: 25 min, noise: 30 m}
 parameters:
   position_bias: {role: ROLE, sigma: 10 m}
+  time_bias: {role: ROLE, sigma: 1 ms}
   state: {position_sigma: 1 km, velocity_sigma: 1 m/s}
   gravity_field: {role: ROLE, degree: 3, kaula: 1e-6}
   troposphere_wet: {role: ROLE, sigma: 5 cm}
@@ -155,6 +157,29 @@ mapping:
   answer: {frame: icrf, times: [epoch + 5.5 h]}
 """
 
+SIGHTED = """
+trajectory:
+  epoch: 2020-03-01T04:00:00
+  state: {center: earth, position: [-9000 km, 9000 km, 5000 km],
+          velocity: [-3.5 km/s, -4.5 km/s, 1 km/s]}
+  tolerance: 1e-15
+tracking:
+  antenna: &set {type: azimuth_elevation, stations: [DSS-63], duration: 3 h, interval: 10 min,
+                 noise: 1 mrad}
+  telescope: {<<: *set, type: right_ascension_declination, stations: [DSS-14, DSS-63]}
+parameters:
+  state: {position_sigma: 100 km, velocity_sigma: 100 m/s}
+  angle_bias: {role: ROLE, sigma: 0.3 mrad}
+  time_bias: {role: ROLE, sigma: 1 s}
+  inertial_acceleration: {role: ROLE, sigma: 1e-7 km/s^2}
+  inertial_acceleration_rate: {role: ROLE, sigma: 1e-11 km/s^3}
+  station_spin_radius: {role: ROLE, sigma: 1 km}
+  station_longitude: {role: ROLE, sigma: 1 km}
+  station_z: {role: ROLE, sigma: 1 km}
+  earth_orientation: {role: ROLE, sigma: 0.1 mrad}
+mapping:
+  answer: {frame: icrf, times: [epoch + 5.5 h]}
+"""
 FLYBY = """
 bodies:
   rock: {epoch: 2021-01-01T00:00:00 TDB, gm: 2 km^3/s^2, radius: 100 km, forces: {third_bodies: []},
@@ -206,6 +231,11 @@ STUDIES = {
     ),
     "lunar": (LUNAR, lambda path, masses: path.states(np.array([5.5 * 3600]))[0], {"state": 0.01}),
     "air": (IN_AIR, lambda path, masses: path.states(np.array([5.5 * 3600]))[0], {"state": 0.01}),
+    "sighted": (
+        SIGHTED,
+        lambda path, masses: path.states(np.array([5.5 * 3600]))[0],
+        {"state": 0.1},
+    ),
     "flyby": (FLYBY, past_the_rock, {"state": 3.0, "gm": 0.1, "ephemeris": 3.0}),
     "relayed": (
         RELAYED,

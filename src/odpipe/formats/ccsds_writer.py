@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import cycle
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -24,8 +25,8 @@ class Segment:
     metadata: dict[str, str]  # in the standard's order
     comments: Sequence[str]
     dates: Sequence[str]
-    values: FloatArray  # states, or one keyword's measurements
-    keyword: str = ""
+    values: FloatArray  # states, or measurements
+    keywords: Sequence[str] = ()  # of the measurements, in turn
     covariances: FloatArray | None = None  # one for each state, in the same frame
 
 
@@ -52,9 +53,9 @@ def _kvn(kind: str, header: dict[str, str], segments: Iterable[Segment]) -> Iter
         yield from ("", "META_START", *pairs(segment.metadata), "META_STOP", "")
         comments = [f"COMMENT {comment}" for comment in segment.comments]
         if kind == "TDM":
-            records = zip(segment.dates, _numbers(segment.values), strict=True)
+            records = zip(cycle(segment.keywords), segment.dates, _numbers(segment.values))
             yield from ("DATA_START", *comments)
-            yield from (f"{segment.keyword} = {date} {value}" for date, value in records)
+            yield from (f"{key} = {date} {value}" for key, date, value in records)
             yield "DATA_STOP"
             continue
         yield from comments
@@ -81,10 +82,9 @@ def _xml(kind: str, header: dict[str, str], segments: Iterable[Segment]) -> Iter
     for segment in segments:
         yield from ("<segment>", element("metadata", segment.metadata.items()), "<data>")
         yield from (f"<COMMENT>{escape(comment)}</COMMENT>" for comment in segment.comments)
-        tag, keys = (
-            ("observation", [segment.keyword]) if kind == "TDM" else ("stateVector", STATE_KEYS)
-        )
-        for date, values in zip(segment.dates, segment.values, strict=True):
+        tag = "observation" if kind == "TDM" else "stateVector"
+        in_turn = cycle([[key] for key in segment.keywords] or [list(STATE_KEYS)])
+        for keys, date, values in zip(in_turn, segment.dates, segment.values, strict=False):
             yield record(tag, date, keys, np.atleast_1d(values))
         if segment.covariances is not None:
             for date, matrix in zip(segment.dates, segment.covariances, strict=True):

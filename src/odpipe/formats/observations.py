@@ -1,14 +1,18 @@
 """Observed tracking, whatever the format of its file."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from odpipe.arrays import FloatArray
-from odpipe.astro.time import Epoch
-from odpipe.cautions import Caution
+from odpipe.astro.time import ROUNDING, Epoch
+from odpipe.cautions import Caution, warn
+from odpipe.errors import InputError
 from odpipe.measurements.links import Observable
+
+Told: TypeAlias = tuple[tuple[str, Any], ...]  # the fields of an observable that a file gives
 
 
 @dataclass(frozen=True)
@@ -59,4 +63,33 @@ class Track:
     cautions: tuple[Caution, ...] = ()  # which also count only then
     media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied
     frame: str = ""  # of a position or a direction among the stars, if the file says
-    told: tuple[tuple[str, Any], ...] = ()  # the fields of its observable that the file gives
+    told: Told = ()
+
+
+def paired_angles(
+    where: str, first: FloatArray, second: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Times and values [sample, angle], from each angle's own times and values [2, record].
+
+    A pair that is given twice stays so. The second angle may pass the pole by its noise alone.
+    """
+    waiting: dict[int, list[float]] = defaultdict(list)
+    for time, value in second.T[::-1].tolist():
+        waiting[round(time / ROUNDING)].append(value)
+    pairs = [(t, one, own.pop()) for t, one in first.T if (own := waiting[round(t / ROUNDING)])]
+    if not pairs:
+        raise InputError(f"{where}: no two angles have the same time; give both at each")
+    if alone := first.shape[1] + second.shape[1] - 2 * len(pairs):
+        warn(
+            "unread",
+            f"{where}: of the angles from here on, {alone:,} lack the other of their pair, and are "
+            "not read; give both at each time",
+        )
+    elapsed, angles = np.hsplit(np.array(pairs), [1])
+    if np.any(wild := (np.abs(np.degrees(angles)) > [720, 91]).any(axis=1)):
+        around, up = np.degrees(angles[np.argmax(wild)])
+        raise InputError(
+            f"{where}: the angles from here on include {around:g} deg and {up:g} deg, which is no "
+            "direction; check their unit and their order"
+        )
+    return elapsed[:, 0], angles

@@ -18,16 +18,19 @@ from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import Block, Entry, quantity
 from odpipe.formats.dates import parse_dates, time_scale
-from odpipe.formats.observations import Calibrations, MediaSeries, Track
+from odpipe.formats.observations import Calibrations, MediaSeries, Track, paired_angles
+from odpipe.formats.tdm_angles import ANGLE_KEYS, ANGLE_TYPES, angle_frame, told_of_angles
 from odpipe.formats.tdm_clocks import CLOCK_KEYS, ClockSeries, with_clocks
 from odpipe.formats.tdm_unread import MEDIA_KEYS, OTHER_DATA_KEYS, numbered, say_unread, unheeded
 from odpipe.formats.text import shown
+from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 
 INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
 
 _TYPES = {keyword: kind for kind in OBSERVABLES.values() for keyword in kind.tdm_keywords}
 _UNITS = {"DOR": "s", "CLOCK_BIAS": "s", "CLOCK_DRIFT": "s/s"}
+_UNITS |= dict.fromkeys(ANGLE_KEYS, "deg")
 _UNITS |= {"TROPO_DRY": "m", "TROPO_WET": "m", "STEC": "tecu"}
 _MEDIA = {"TROPO_DRY": ("dry", 1e-3), "TROPO_WET": ("wet", 1e-3), "STEC": ("electrons", 1e16)}
 _UNCHOSEN = Calibrations()
@@ -37,14 +40,14 @@ _METADATA_KEYS = (
     *numbered("PARTICIPANT", "TRANSMIT_DELAY", "RECEIVE_DELAY"),
     *("TRANSMIT_BAND", "RECEIVE_BAND", "INTEGRATION_INTERVAL", "INTEGRATION_REF"),
     *("RANGE_MODULUS", "RANGE_UNITS", "CORRECTION_RANGE", "CORRECTION_DOPPLER"),
-    "CORRECTIONS_APPLIED",
+    *("ANGLE_TYPE", "REFERENCE_FRAME", "CORRECTION_ANGLE_1", "CORRECTION_ANGLE_2"),
+    *("CORRECTION_ABERRATION_YEARLY", "CORRECTIONS_APPLIED"),
     # The rest only describe, or belong to data that are not read, or are `unheeded`.
     *("DATA_TYPES", "START_TIME", "STOP_TIME", "DATA_QUALITY", "RANGE_MODE", "FREQ_OFFSET"),
-    *("TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR", "ANGLE_TYPE", "REFERENCE_FRAME"),
+    *("TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR", "CORRECTION_ABERRATION_DIURNAL"),
     *("INTERPOLATION", "INTERPOLATION_DEGREE", *numbered("EPHEMERIS_NAME")),
     *(f"DOPPLER_COUNT_{word}" for word in ("BIAS", "SCALE", "ROLLOVER")),
-    *(f"CORRECTION_{word}" for word in ("ANGLE_1", "ANGLE_2", "MAG", "RCS", "RECEIVE", "TRANSMIT")),
-    *("CORRECTION_ABERRATION_YEARLY", "CORRECTION_ABERRATION_DIURNAL"),
+    *(f"CORRECTION_{word}" for word in ("MAG", "RCS", "RECEIVE", "TRANSMIT")),
 )
 
 
@@ -67,8 +70,10 @@ def read_tdm(
     read = {*_TYPES, *CLOCK_KEYS * chosen.clocks, *MEDIA_KEYS * bool(chosen.media)}
     skipped = {*CLOCK_KEYS * (not chosen.clocks), *MEDIA_KEYS * (chosen.media is False)}
     others: dict[str, int] = {}
+    unpaired: list[str] = []
     for metadata, data in ccsds.segments(text, name, _METADATA_KEYS):
-        light_time = not any(e.key == "COMMENT" and e.value == INSTANTANEOUS for e in data)
+        comments = {entry.value for entry in data if entry.key == "COMMENT"}
+        light_time, angles = INSTANTANEOUS not in comments, {}
         for key, entries in _records(metadata, data).items():
             if key in skipped:
                 continue
@@ -76,6 +81,8 @@ def read_tdm(
                 others.setdefault(key, entries[0].line)
             elif fault := _time_fault(metadata):
                 untimed.append((fault, key))
+            elif key in ANGLE_KEYS:
+                angles[key] = entries
             elif key in _TYPES:
                 track = _track(_series(key, metadata, entries), round_trip, chosen.station_delays)
                 tracks.append(replace(track, light_time=light_time))
@@ -83,6 +90,15 @@ def read_tdm(
                 media.append(_medium(_series(key, metadata, entries), entries[0].line))
             else:
                 clock_series.append(_clock(_series(key, metadata, entries)))
+        try:
+            if angles:
+                tracks.append(replace(_angles(metadata, angles, comments), light_time=light_time))
+        except InputError as error:  # which spoils no other data
+            unpaired.append(str(error))
+    if unpaired and not tracks:
+        raise InputError(unpaired[0])
+    for fault in unpaired[:1]:
+        warn("unread", f"{fault}. The angles of such segments are not read")
     if untimed and not tracks:
         raise InputError(untimed[0][0])
     if not tracks:
@@ -173,9 +189,10 @@ def _series(key: str, metadata: Block, entries: list[Entry]) -> _Series:
     return _Series(key, metadata, where(0), *parse_dates(dates, scale, where), values)
 
 
-def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Track:
-    metadata, kind = series.metadata, _TYPES[series.key]
-    track = Track(
+def _described(series: _Series, kind: type[Observable]) -> Track:
+    """With no path and no values yet."""
+    metadata = series.metadata
+    return Track(
         series.where,
         kind,
         (),
@@ -186,6 +203,46 @@ def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Tr
         participants=tuple(_participants(metadata)),
         cautions=tuple(unheeded(metadata)),
     )
+
+
+def _angles(metadata: Block, records: dict[str, list[Entry]], comments: set[str]) -> Track:
+    """They belong to the last leg of the path, which two participants need not give."""
+    if len(records) < 2:
+        ((key, (entry, *_)),) = records.items()
+        raise InputError(f"{metadata.name}:{entry.line}: {key} stands alone; give both angles")
+    kind = ANGLE_TYPES[metadata.choice("ANGLE_TYPE", *ANGLE_TYPES)]
+    first, _ = both = [_series(key, metadata, records[key]) for key in ANGLE_KEYS]
+    track = replace(_described(first, kind), bands=("", ""))
+    try:
+        metadata.choice("MODE", "SEQUENTIAL", default="SEQUENTIAL")
+        metadata.choice("TIMETAG_REF", "RECEIVE", default="RECEIVE")
+        evident = "PATH" not in metadata and len(track.participants) == 2
+        path = ["2", "1"] if evident else _path(metadata, "PATH")[-2:]
+        track = replace(track, path=tuple(metadata.read(f"PARTICIPANT_{n}", str) for n in path))
+        corrected = (
+            np.array(
+                [
+                    (one.epoch - first.epoch) + one.elapsed,
+                    np.radians(one.values + _correction(metadata, one.key)),
+                ]
+            )
+            for one in both
+        )
+        elapsed, values = paired_angles(first.where, *corrected)
+        return replace(
+            track,
+            elapsed=elapsed - _delay(metadata, "RECEIVE", path[-1]),
+            values=values,
+            frame=angle_frame(metadata, kind),
+            told=told_of_angles(metadata, kind, comments),
+        )
+    except InputError as error:
+        return replace(track, refusal=f"{error} (for the angles)")
+
+
+def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Track:
+    metadata, kind = series.metadata, _TYPES[series.key]
+    track = _described(series, kind)
     try:
         mode = "SINGLE_DIFF" if kind.on_baseline else "SEQUENTIAL"
         metadata.choice("MODE", mode, default=mode)
@@ -225,7 +282,7 @@ def _delay(metadata: Block, direction: str, participant: str) -> float:
 
 def _correction(metadata: Block, keyword: str) -> float:
     """What is still to be added to the values, in their own unit."""
-    family = "RANGE" if keyword == "DOR" else keyword.partition("_")[0]
+    family = "RANGE" if keyword == "DOR" else re.sub(r"_\D+", "", keyword)
     key, unit = f"CORRECTION_{family}", _unit("RANGE" if keyword == "DOR" else keyword, metadata)
     correction = metadata.read(key, lambda text: quantity(text, unit), 0.0)
     if not correction or metadata.choice("CORRECTIONS_APPLIED", "YES", "NO") == "YES":

@@ -77,6 +77,9 @@ class _Clocks:
     def applied_to(self, track: Track) -> Track:
         times = (track.epoch - self._epoch) + track.elapsed
         tagger = station_key(track.path[-1])
+        elapsed = track.elapsed - self._lead(_TRUE, tagger, times)[0]
+        if track.kind.unit == "rad":
+            return replace(track, elapsed=elapsed)
         near, far = station_key(track.path[0]), tagger
         if track.second_receiver:
             near, far = tagger, station_key(track.second_receiver)
@@ -97,7 +100,6 @@ class _Clocks:
                 cautions += (
                     Caution("unapplied", f"{track.where}: {text}; take it out beforehand"),
                 )
-        elapsed = track.elapsed - self._lead(_TRUE, tagger, times)[0]
         return replace(track, elapsed=elapsed, values=track.values - error, cautions=cautions)
 
     def _has(self, first: str, second: str) -> bool:

@@ -25,7 +25,7 @@ _FAMILIES = {
         "not read; give Doppler as DOPPLER_INTEGRATED in km/s, and the carrier as the set's "
         '"uplink" and "downlink"',
     ),
-    ("ANGLE_1", "ANGLE_2", "MAG", "RCS"): ("unread", "not read, and add nothing to the solution"),
+    ("MAG", "RCS"): ("unread", "not read, and add nothing to the solution"),
     ("VLBI_DELAY",): (
         "unapplied",
         "not applied, so DOR keeps the errors that the quasar would cancel; take the quasar's "

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import BoolArray, FloatArray
 from odpipe.astro.bodies import Body
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Timeline
@@ -108,6 +108,18 @@ class Observable(ABC):
         """Those that must be above the horizon. The first is the link's own."""
         return [scene.trace(link, times)]
 
+    def can_see(self, signal: Signal) -> BoolArray | bool:
+        """Whatever else it needs to take a sample, besides a clear line of sight."""
+        return True
+
+    def from_file(self, given: FloatArray, nominal: FloatArray) -> FloatArray:
+        """Values [sample, component], from those that a file holds and the nominal ones."""
+        return given
+
+    def for_file(self, values: FloatArray, nominal: FloatArray) -> FloatArray:
+        """The reverse."""
+        return values
+
     @property
     def tdm_keyword(self) -> str:
         """The one to write it under, if there is any."""
@@ -138,6 +150,7 @@ class Scene:
     # Electrons per m^2 between two geocentric positions, at times on the timeline.
     electron_content: Callable[[FloatArray, FloatArray, FloatArray], FloatArray] | None = None
     nominal: "Scene | None" = None  # what it is a changed form of, in the truth or in a fit
+    clocks: Mapping[str, float] = field(default_factory=dict)  # how late each station's tags are
 
     @property
     def timeline(self) -> Timeline:
@@ -155,4 +168,4 @@ class Scene:
     def trace(self, link: Link, received: FloatArray, receiver: str = "") -> Signal:
         *earlier, own = link.route.path
         path = list(map(self.participant, (*earlier, receiver or own)))
-        return trace(path, self.timeline, received, link.light_time)
+        return trace(path, self.timeline, received - self.clocks.get(own, 0.0), link.light_time)

@@ -59,3 +59,16 @@ def scintillation_factor(
     one_way = 4.0 if len(frequencies_hz) == 1 else 1.0  # it is not halved, as a round trip is
     nearness = np.sin(np.minimum(sun_angle_rad, np.pi / 2)) ** -2.45
     return np.sqrt(legs * one_way * nearness * (count_time_s / 60) ** -0.35)
+
+
+def radio_refraction(elevation_rad: FloatArray, height_km: float) -> tuple[FloatArray, FloatArray]:
+    """By how much the air raises a geometric elevation, and the derivative of that.
+
+    This is the fit of Recommendation ITU-R P.834 to its reference atmosphere, for heights up to
+    3 km. It has no meaning far below the horizon, and is held constant there.
+    """
+    terms = np.array([[1.728, 0.5411, 0.03723], [0.1815, 0.06272, 0.01380], [0.01727, 0.008288, 0]])
+    constant, linear, square = max(height_km, 0.0) ** np.arange(3) @ terms
+    degrees = np.maximum(np.degrees(elevation_rad), -2.0)
+    bending = 1 / (constant + (linear + square * degrees) * degrees)
+    return np.radians(bending), -(linear + 2 * square * degrees) * bending**2 * (degrees > -2)

@@ -15,6 +15,7 @@ from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.measurements.links import Columns, Combination, Link, Observation, Scene
 from odpipe.measurements.parameters import PARAMETERS
 from odpipe.measurements.parameters.base import MeasurementParameter
+from odpipe.measurements.parameters.clocks import with_clocks_set
 from odpipe.measurements.parameters.geometry import through_orbit
 from odpipe.measurements.partials import Partials, Straddling
 from odpipe.measurements.participants import Craft
@@ -48,8 +49,9 @@ class Samples:
         """Values, and the partials for the trajectory's columns and for those of some parameters.
 
         Offsets of the columns act on the values to first order, apart from what they do to the
-        orbit, which the scene's trajectory already shows.
+        orbit, which the scene's trajectory already shows, and to the stations' clocks.
         """
+        scene, offsets = with_clocks_set(scene, offsets or {})
         craft, count = scene.spacecraft, len(self.times)
         values, passed = np.empty(count), np.zeros(count, dtype=np.int64)
         stored = defaultdict(
@@ -71,7 +73,7 @@ class Samples:
                 _direct(groups, scene, link, times, observed), _through_relays(observed)
             ):
                 stored[name][rows] += column
-                if offsets and name in offsets:
+                if name in offsets:
                     values[rows] += offsets[name] * column
         return values, Partials(dict(stored), craft.impulses, passed, Straddling.joined(straddling))
 

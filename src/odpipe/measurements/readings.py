@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from odpipe.arrays import FloatArray
 from odpipe.astro.bodies import Body, origin_of
 from odpipe.astro.ephemeris import body_position
@@ -50,6 +52,12 @@ class Reading(ABC):
     def gradient_on_earth(self, event: Event) -> FloatArray:
         """The same for a station that is moved on the Earth, and not with it."""
         return self.gradient(event)
+
+    def torque(self, event: Event) -> FloatArray:
+        """Its change as the Earth is turned about each celestial axis, with a station on it."""
+        assert isinstance(event.participant, Antenna)
+        arm = event.participant.station.state(self.timeline, event.times)[:, :3]
+        return np.cross(arm, self.gradient_on_earth(event))
 
     @property
     def at_stations(self) -> list[tuple[Station, Event]]:

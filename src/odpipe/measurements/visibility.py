@@ -10,6 +10,7 @@ from odpipe.astro.time import Timeline
 from odpipe.measurements.light_time import Leg, Signal
 from odpipe.measurements.links import SPACECRAFT, Link, Scene
 from odpipe.measurements.participants import Craft
+from odpipe.measurements.readings import Event
 
 _CHUNK = 50_000
 _ROUND = 0.01  # a body that is flattened less hides what a sphere would
@@ -38,7 +39,9 @@ def _look(scene: Scene, link: Link, times: FloatArray) -> tuple[FloatArray, ...]
     clear = np.ones(len(times), dtype=bool)
     for contact in (contact for one in signals for contact in one.contacts):
         elevation = np.minimum(elevation, contact.elevation)
-        clear &= contact.elevation > max(contact.station.min_elevation or 0.0, 0.0)
+        mask = contact.station.mask(scene.timeline, contact.event.times, contact.toward)
+        clear &= contact.elevation > mask
+    clear &= link.observable.can_see(signal)
     clear &= ~np.any([_blocked(signal, leg) for leg in signal.legs], axis=0)
 
     at_craft = signal.events[place]
@@ -54,6 +57,15 @@ def _look(scene: Scene, link: Link, times: FloatArray) -> tuple[FloatArray, ...]
     to_sun = -unit(signal.position_from(SUN, signal.events[-1]))
     sun_angle = np.arccos(np.clip(-dot(to_sun, signal.legs[-1].direction), -1, 1))
     return elevation, clear, sun_angle, at_craft.times
+
+
+def in_sunlight(signal: Signal, event: Event) -> BoolArray:
+    """Whether a craft has the middle of the Sun's disc in view."""
+    assert isinstance(event.participant, Craft)
+    lit, to_sun = np.ones(len(event.times), dtype=bool), -signal.position_from(SUN, event)
+    for body in set(event.participant.trajectory.nearby_bodies) - {SUN}:
+        lit &= ~_hides(body, signal.timeline, signal.position_from(body, event), to_sun)
+    return lit
 
 
 def _blocked(signal: Signal, leg: Leg) -> BoolArray:

@@ -107,10 +107,16 @@ def _data(
     used = f"above {np.degrees(max(one for one in cutoffs if one is not None)):g} deg"
     if {link.route.path[-1] for link in spec.links} <= set(tracking.linked):
         used = "whenever no body is between"
-    elif any(one.min_elevation for one in tracking.stations.values()) and not section.file:
+    elif (
+        any(one.min_elevation or one.horizon for one in tracking.stations.values())
+        and not section.file
+    ):
         used += " or a station's own mask"
     if not spec.observable.fewest_stations:
-        used = "whenever in view"
+        used = "whenever in view" if spec.observable.body else "always"
+    if "sunlit" in spec.observable.keys and not section.file:
+        used += ", in sunlight" * section.sunlit
+        used += f", with the Sun below {np.degrees(section.max_sun_elevation):g} deg"
     if from_sun := max(solution.sun_angle_cutoff, section.min_sun_angle):
         used += f", and {np.degrees(from_sun):g} deg from the Sun"
     if solution.editing:

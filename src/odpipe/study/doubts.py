@@ -197,6 +197,8 @@ def doubt_tracking(
             "handover": section.handover and len(routes) < 2 and "a second station",
             "min_elevation": all(set(route.path) <= afloat for route in routes) and "a station",
         }
+        if all(one.observable.components for one in tracking.sets.values()):
+            idle |= dict.fromkeys(("band", "downlink"), "range, Doppler or delta-DOR")
         found = {key: idle[key] for key in section.given(*idle) if idle[key]}
         if turns and turns.given("low_elevation") and not turns.low:
             found["revolutions.low_elevation"] = '"low"'

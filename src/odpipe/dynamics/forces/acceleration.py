@@ -4,7 +4,7 @@ The turning of their axes with the state is left out of the variational equation
 acceleration over the distance, which is far below the gravity gradient.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,16 +40,29 @@ _PERIODIC = ParameterType(
     description="Pushes that go as the cosine and the sine of the argument of latitude",
     components=tuple(f"{wave}_{axis}" for axis in RTN[1:] for wave in ("cosine", "sine")),
 )
+_INERTIAL = ParameterType(
+    name="inertial_acceleration",
+    unit="km/s^2",
+    description="A push along the ICRF axes, such as a leak from a spacecraft that spins",
+    components=("x", "y", "z"),
+)
+_GROWING = replace(
+    _INERTIAL,
+    name="inertial_acceleration_rate",
+    unit="km/s^3",
+    description="The steady growth of such a push, from nothing at the epoch",
+)
 _LEAST_TILT = np.sin(np.radians(1.0))  # nearer to the equator, an orbit's node wanders too fast
 _EARTH_TABLE = 7  # where it starts in the data
+_FIRST_INERTIAL = 8  # of the columns
 
 
 @dataclass(frozen=True)
 class Acceleration(Force):
-    """One parameter along the line from the Earth, and the others in the orbit's own axes."""
+    """One parameter along the line from the Earth, and others in the orbit's or inertial axes."""
 
     key = "radial_acceleration"
-    parameters = (_AWAY, _ORBITAL, _PERIODIC)
+    parameters = (_AWAY, _ORBITAL, _PERIODIC, _INERTIAL, _GROWING)
 
     away_from_earth: float = 0.0
 
@@ -103,3 +116,7 @@ def add(
         for i in range(3):
             partials[k, i] = axis[i]
             total[0, i] += size * axis[i]
+    for i in range(3):
+        steady, growing = _FIRST_INERTIAL + i, _FIRST_INERTIAL + 3 + i
+        partials[steady, i], partials[growing, i] = 1.0, time
+        total[0, i] += offsets[steady] + offsets[growing] * time

@@ -8,8 +8,10 @@ from odpipe.measurements.links import Observable
 from odpipe.measurements.observables.delta_dor import DeltaDor
 from odpipe.measurements.observables.doppler import Doppler
 from odpipe.measurements.observables.optical import Optical
+from odpipe.measurements.observables.pointing import AzimuthElevation
 from odpipe.measurements.observables.position import Position
 from odpipe.measurements.observables.range import Range
+from odpipe.measurements.observables.telescope import RightAscensionDeclination
 
 _KINDS: tuple[type[Observable], ...] = (
     Range,
@@ -17,5 +19,7 @@ _KINDS: tuple[type[Observable], ...] = (
     DeltaDor,
     Optical,
     Position,
+    AzimuthElevation,
+    RightAscensionDeclination,
 )
 OBSERVABLES = {kind.name: kind for kind in _KINDS}

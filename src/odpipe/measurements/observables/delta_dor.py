@@ -79,6 +79,10 @@ class DeltaDor(Observable):
         parts = _differenced(near, far, 1.0)
         if from_quasar := self._from_quasar(scene, link, near):
             parts += _differenced(from_quasar[0], from_quasar[1], -1.0)
+        if from_quasar and (late := scene.clocks.get(link.route.path[-1])):
+            # The quasar's delay was measured that much earlier than the one that is added back.
+            midway = self._from_quasar(scene, link, scene.trace(link, times + late / 2))
+            value += late * _chase(midway[1]) * (midway[1].rate - midway[0].rate)
         return Observation(value, parts)
 
     def signals(self, scene: Scene, link: Link, times: FloatArray) -> list[Signal]:

@@ -77,6 +77,7 @@ class Bias(MeasurementParameter):
     adds: Callable[[Scene, Link, FloatArray], Columns]
     one_way: bool = False  # it fits no other link
     is_rate: bool = False  # of the observable
+    components_of_links: bool = False  # each link has only those of its own observable
 
     def fits(self, link: Link) -> bool:
         return isinstance(link.observable, self.observable) and link.route.one_way >= self.one_way

@@ -53,10 +53,9 @@ def _station_coordinate(name: str, axis: int, description: str) -> Displacement:
 
 def _earth_orientation(reading: Reading, body: Body | None) -> Columns:
     """Right-handed turns: x and y are polar motion."""
-    for station, event in reading.at_stations:
+    for _, event in reading.at_stations:
         to_fixed = transposed(fixed_to_celestial(reading.timeline, event.times))
-        torque = np.cross(station.position, apply(to_fixed, reading.gradient_on_earth(event)))
-        yield from _each(_EARTH_ROTATIONS, torque)
+        yield from _each(_EARTH_ROTATIONS, apply(to_fixed, reading.torque(event)))
 
 
 def _ephemeris(reading: Reading, body: Body | None) -> Columns:

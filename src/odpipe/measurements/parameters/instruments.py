@@ -59,7 +59,13 @@ TYPES = (
         name="angle_bias",
         unit=Direction.unit,
         description="A bias on each axis of each set of directions, at each station",
-        components=Direction.components,
+        components=tuple(
+            name
+            for kind in OBSERVABLES.values()
+            if issubclass(kind, Direction)
+            for name in kind.components
+        ),
+        components_of_links=True,
         of=("sets", "stations"),
         observable=Direction,
         adds=_constant,

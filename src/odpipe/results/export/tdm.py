@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.dsn import station_key
 from odpipe.errors import Unsolvable
 from odpipe.formats.ccsds_writer import Segment, plain_name
 from odpipe.formats.tdm import INSTANTANEOUS
+from odpipe.formats.tdm_angles import ANGLE_KEYS, ANGLE_TYPES, REMARKS
 from odpipe.measurements.links import SPACECRAFT, Link, Observable
 from odpipe.stages.simulation.record import SimulationRecord
 from odpipe.study.sections.tracking import BANDS
@@ -33,11 +36,18 @@ def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
             metadata["RANGE_UNITS"] = "km"
         elif keyword == "DOR":
             values = values / SPEED_OF_LIGHT
+        elif keyword in ANGLE_KEYS:
+            pairs = (one.reshape(-1, 2) for one in (values, simulation.computed[rows]))
+            values = np.degrees(link.observable.for_file(*pairs)).ravel()
+            metadata |= _of_angles(link.observable)
+            settings = vars(link.observable).items()
+            comments += [remark for setting, remark in REMARKS.items() if setting in settings]
         if count := link.observable.count_time:
             metadata |= {"INTEGRATION_INTERVAL": repr(count), "INTEGRATION_REF": "MIDDLE"}
         if not link.route.one_way:
             comments.append("Values are half of those of the whole path.")
-        segments.append(Segment(metadata, comments, dates, values, keyword))
+        keywords = ANGLE_KEYS if keyword in ANGLE_KEYS else [keyword]
+        segments.append(Segment(metadata, comments, dates, values, keywords))
     if not segments:
         raise Unsolvable("it has no tracking that a TDM can hold")
     return segments
@@ -52,6 +62,13 @@ def left_out(observables: Mapping[str, Observable]) -> list[str]:
     ]
 
 
+def _of_angles(observable: Observable) -> dict[str, str]:
+    word = next(word for word, kind in ANGLE_TYPES.items() if isinstance(observable, kind))
+    return {"ANGLE_TYPE": word} | (
+        {"REFERENCE_FRAME": "ICRF"} if "frame" in observable.keys else {}
+    )
+
+
 def _path(link: Link, craft: str) -> dict[str, str]:
     route, names = link.route, link.route.names
     metadata = {
@@ -64,7 +81,7 @@ def _path(link: Link, craft: str) -> dict[str, str]:
         metadata |= {"MODE": "SEQUENTIAL", "PATH": path}
     place = route.path.index(SPACECRAFT)
     for way, key in enumerate(("TRANSMIT_BAND", "RECEIVE_BAND")):
-        if (leg := place - 1 + way) >= 0:
+        if (leg := place - 1 + way) >= 0 and not link.observable.components:
             for band, frequencies in BANDS.items():
                 if abs(link.frequencies[leg] / frequencies[way] - 1) < 0.1:
                     metadata[key] = band.capitalize()

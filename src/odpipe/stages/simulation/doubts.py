@@ -54,6 +54,8 @@ def doubt_samples(taken: Sequence[Taken]) -> None:
             seen, keys = "the spacecraft", "stations, dates, windows and min_elevation"
             if target := own[0].link.observable.body:
                 who, seen, keys = "it", target.words, "dates, windows and min_sun_angle"
+            elif "sunlit" in own[0].link.observable.keys:
+                seen, keys = f"{seen} in sunlight from a dark site", f"max_sun_elevation, {keys}"
             elif not own[0].link.observable.fewest_stations:
                 who, seen, keys = "it", "itself", "dates and windows"
             warn(

@@ -66,6 +66,10 @@ def run(
     notes = [assumptions(min(dates), max(dates)) if spec.sets else "", _point_mass_note(trajectory)]
     for number, one in enumerate(samples.links):
         own = (link == number) & ~np.isnan(observed)
+        given, nominal = (
+            part[own].reshape(-1, one.observable.width) for part in (values, computed)
+        )
+        values[own] = one.observable.from_file(given, nominal).ravel()
         if isinstance(one.observable, Position):
             doubt_frame(one, timeline, samples.times[own], values[own], computed[own])
         elif not one.observable.components:

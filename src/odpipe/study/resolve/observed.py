@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from odpipe.astro.ephemeris import require_covered
 from odpipe.astro.time import SCALE_DRIFT, Epoch
 from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
-from odpipe.formats.observations import Track
+from odpipe.formats.observations import Told, Track
 from odpipe.formats.text import shown
 from odpipe.measurements.calibrations import MediaRecords
+from odpipe.measurements.directions import StationDirection
 from odpipe.measurements.links import SPACECRAFT, Observable, Route
 from odpipe.measurements.schedules import within
 from odpipe.specs.simulation import Observed, Window
@@ -54,7 +55,7 @@ class _LinkKey(NamedTuple):
     light_time: bool
     uplink: float
     downlink: float
-    told: tuple[tuple[str, Any], ...]
+    told: Told
 
 
 def first_observed(section: TrackingSection, path: KeyPath) -> Epoch:
@@ -81,7 +82,7 @@ def observed_series(
 
     chosen: dict[_LinkKey, list[tuple[Track, BoolArray]]] = defaultdict(list)
     crafts, by_key = set(), {station_key(name): name for name in relays}
-    for track in tracks:
+    for track in (_downward(one, network) for one in tracks):
         ends = [name for name in (*track.path[-1:], track.second_receiver) if name]
         receivers = {
             s.name if (s := network.get(one)) else by_key.get(station_key(one), one)
@@ -130,6 +131,15 @@ def observed_series(
             f"{'.'.join(map(str, path))}.calibrations.media: the file holds none; remove it",
         )
     return first, [_series(section, key, chosen[key], first) for key in sorted(chosen)], media
+
+
+def _downward(track: Track, network: Network) -> Track:
+    """Only a station measures angles, though many a file has their path the way that it looks."""
+    if issubclass(track.kind, StationDirection) and track.path:
+        source, receiver = track.path
+        if network.get(source) and not network.get(receiver):
+            return replace(track, path=(receiver, source))
+    return track
 
 
 def _say_once(cautions: list[Caution]) -> None:
@@ -217,7 +227,8 @@ def _link(
     for end in (track.elapsed.min(), track.elapsed.max()):
         require_covered(track.epoch + float(end))
     light_time = section.light_time if section.given("light_time") else track.light_time
-    return _LinkKey(route, second, count, light_time, frequencies[0], frequencies[1], track.told)
+    told = tuple((key, value) for key, value in track.told if not section.given(key))
+    return _LinkKey(route, second, count, light_time, frequencies[0], frequencies[1], told)
 
 
 def _series(

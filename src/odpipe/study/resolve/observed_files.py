@@ -2,6 +2,7 @@
 
 from dataclasses import fields, replace
 
+import erfa
 import numpy as np
 
 from odpipe.arrays import apply
@@ -9,7 +10,7 @@ from odpipe.astro.bodies import SolarSystem
 from odpipe.astro.frames import rotation_to_icrf
 from odpipe.astro.names import ascii_name
 from odpipe.astro.time import ROUNDING, Epoch, Timeline
-from odpipe.cautions import Cautions, collecting, repeat, warn
+from odpipe.cautions import Caution, Cautions, collecting, repeat, warn
 from odpipe.errors import InputError, UnknownFormat
 from odpipe.formats import ccsds
 from odpipe.formats.ephemeris import Ephemeris, Stretch, tabulated
@@ -28,7 +29,12 @@ from odpipe.study.inputs import InputFile
 from odpipe.study.sections.tracking import TrackingSection
 from odpipe.study.tables.tracking import tracks_in_table
 
-_SCHEDULE_KEYS = ("revolutions", *(field.name for field in fields(Schedule)))
+_SCHEDULE_KEYS = (
+    "revolutions",
+    "sunlit",
+    "max_sun_elevation",
+    *(field.name for field in fields(Schedule)),
+)
 Span = tuple[Epoch | None, Epoch | None]
 
 
@@ -64,6 +70,8 @@ def tracks_of(
         if message and section.frame:
             raise Refusal((*path, "frame"), "the file names its own; remove this")
         tracks = [_in_icrf(track, section.frame, (*path, "frame")) for track in tracks]
+    if "aberration" in kind.keys and not section.given("aberration"):
+        tracks = [one if one.told else _aberration_unsaid(one, name) for one in tracks]
     if not kind.fewest_stations:
         if section.stations:
             raise Refusal((*path, "stations"), f"no station takes {kind.words}; remove this")
@@ -71,8 +79,20 @@ def tracks_of(
         if len(section.stations) != 1:
             raise Refusal((*path, "stations"), "the table names no station; give the one here")
         (only,) = section.stations
-        tracks = [replace(one, path=(one.path[0] or only, "", only)) for one in tracks]
+        tracks = [
+            replace(one, path=(*(up or only for up in one.path[:-2]), "", only)) for one in tracks
+        ]
     return tracks
+
+
+def _aberration_unsaid(track: Track, name: str) -> Track:
+    caution = Caution(
+        "unsaid",
+        f"{name}: the directions are taken as astrometric, as a plate solution against catalogue "
+        "stars gives them. If their provider has corrected the annual aberration, they are up to "
+        '20 arcsec off; give the set "aberration: true" or "false"',
+    )
+    return replace(track, cautions=(*track.cautions, caution))
 
 
 def _read(section: TrackingSection, system: SolarSystem, span: Span) -> tuple[list[Track], str]:
@@ -156,10 +176,15 @@ def _in_icrf(track: Track, given: str | None, path: KeyPath) -> Track:
         )
     if given and track.frame not in ("", "inertial", given):
         raise Refusal(path, f"the table says that it is in {track.frame}; remove this")
-    if (frame := given or track.frame or "itrf") == "icrf" or track.refusal:
+    frame = given or track.frame or ("itrf" if track.kind is Position else "icrf")
+    if frame == "icrf" or track.refusal:
         return track
     turn = rotation_to_icrf(frame, Timeline(track.epoch, "TDB"), track.elapsed)
-    return replace(track, values=apply(turn, track.values), frame="icrf")
+    if track.kind is Position:
+        values = apply(turn, track.values)
+    else:
+        values = np.column_stack(erfa.c2s(apply(turn, erfa.s2c(*track.values.T))))
+    return replace(track, values=values, frame="icrf")
 
 
 def _kind(

@@ -17,7 +17,7 @@ from odpipe.dynamics.parameters import STATE, ColumnGroup, ParameterType
 from odpipe.errors import InputError, suggest
 from odpipe.estimation.frames.cartesian import STATE_COMPONENTS
 from odpipe.measurements.parameters import PARAMETERS
-from odpipe.measurements.parameters.base import MeasurementParameter
+from odpipe.measurements.parameters.base import Bias, MeasurementParameter
 from odpipe.specs.parameters import ParameterSpec
 from odpipe.study.document import KeyPath, Refusal, normal
 from odpipe.study.resolve.burns import require_lasting, with_gates
@@ -207,6 +207,9 @@ def _components(spec: ParameterSpec, world: World) -> list[tuple[str, ...]]:
         return [
             COMPONENTS[frame] for frame in sorted({m.frame for m in world.orbit.spec.manoeuvres})
         ]
+    if isinstance(kind, Bias) and kind.components_of_links:
+        own = {link.observable.components for link in world.tracking.links if kind.fits(link)}
+        return sorted(own or {kind.observable.components})
     return [kind.components] if kind.components else []
 
 

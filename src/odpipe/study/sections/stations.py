@@ -1,12 +1,13 @@
 """`stations`."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import AfterValidator, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.dsn import ANTENNAS, station_key
@@ -35,6 +36,44 @@ _FORMS = (("latitude", "longitude", "height"), ("spin_radius", "longitude", "z")
 _SAME_PLACE = 1.0  # km
 
 
+class SkylineSection(Section):
+    """A point of a station's horizon. `[azimuth, elevation]` is short for the table."""
+
+    azimuth: Annotated[float, measured("rad", "-360 deg", "360 deg")]
+    """From north through east."""
+    elevation: Latitude
+    """The station tracks only above it."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _pair(cls, tree: Any, handler: Any) -> Any:
+        is_pair = isinstance(tree, list) and len(tree) == 2
+        return handler(dict(zip(("azimuth", "elevation"), tree, strict=True)) if is_pair else tree)
+
+
+def _as_pairs(tree: Any) -> Any:
+    return list(map(list, tree.items())) if isinstance(tree, dict) else tree
+
+
+def _one_skyline(points: list[SkylineSection]) -> list[SkylineSection]:
+    heights: dict[float, float] = {}
+    for point in points:
+        azimuth = round(math.degrees(point.azimuth), 9) % 360
+        if heights.setdefault(azimuth, point.elevation) != point.elevation:
+            raise InputError(
+                f"the azimuth {azimuth:g} deg has two elevations; for a step, move one a little"
+            )
+    return points
+
+
+Skyline: TypeAlias = Annotated[
+    list[SkylineSection],
+    Field(min_length=1),
+    BeforeValidator(_as_pairs),
+    AfterValidator(_one_skyline),
+]
+
+
 class StationSection(Section):
     """An antenna, in geodetic, cylindrical or Cartesian coordinates."""
 
@@ -57,11 +96,14 @@ class StationSection(Section):
     min_elevation: Latitude | None = None
     """Its own mask, which holds beside that of a set. Alone, it is given to the station of this
     name that is built in or in a table."""
+    horizon: Skyline | None = None
+    """The same by azimuth, with straight lines between its points and round through north:
+    `[[0 deg, 5 deg], [90 deg, 20 deg]]`, or `{0 deg: 5 deg, 90 deg: 20 deg}`."""
 
     @model_validator(mode="after")
     def _on_the_ground(self) -> Self:
         given = set(self.given(*(key for form in _FORMS for key in form)))
-        if self.min_elevation is not None and not given and not self.velocity:
+        if self.masks and not given and not self.velocity:
             return self
         if given not in map(set, _FORMS):
             raise Refusal((), "give " + "; or ".join(", ".join(form) for form in _FORMS))
@@ -77,10 +119,17 @@ class StationSection(Section):
     def has_place(self) -> bool:
         return self.position is not None or self.longitude is not None
 
+    @property
+    def masks(self) -> dict[str, Any]:
+        """Those that it gives, as a station's fields."""
+        horizon = self.horizon and tuple((one.azimuth, one.elevation) for one in self.horizon)
+        masks = {"min_elevation": self.min_elevation, "horizon": horizon}
+        return {key: mask for key, mask in masks.items() if mask is not None}
+
     def station(self, name: str) -> Station:
         epoch = self.epoch.resolve({}, ("stations", name, "epoch")) if self.epoch else Epoch(0)
         velocity = np.array(self.velocity or [0.0] * 3)
-        return Station(name, self._position(), velocity, epoch, self.min_elevation)
+        return Station(name, self._position(), velocity, epoch, **self.masks)
 
     def _position(self) -> FloatArray:
         if self.position:
@@ -96,14 +145,14 @@ class _Entry:
 
     name: str
     station: Station | None
-    min_elevation: float | None
+    masks: dict[str, Any]
     other_names: tuple[str, ...] = ()
     where: str = ""  # in a table
 
 
 def _entry(name: str, section: StationSection, *others: str, where: str = "") -> _Entry:
     station = section.station(name) if section.has_place else None
-    return _Entry(name, station, section.min_elevation, others, where)
+    return _Entry(name, station, section.masks, others, where)
 
 
 @once
@@ -154,7 +203,7 @@ class Network:
             if entry.station:
                 self._add(entry.station, entry.other_names)
         for entry in given:  # the study's own come last, and so overrule a table of masks
-            if not entry.station or (not entry.where and entry.min_elevation is not None):
+            if not entry.station or (not entry.where and entry.masks):
                 self._mask(entry)
         if len({station_key(name) for name in section}) < len(section):
             raise Refusal(("stations",), "two names differ only in spelling; rename one")
@@ -202,5 +251,4 @@ class Network:
                 f"{entry.where}: " * bool(entry.where) + f'there is no station "{entry.name}" to '
                 f"take this mask (give its coordinates); {suggest(entry.name, self.names)}",
             )
-        masked = replace(station, min_elevation=entry.min_elevation)
-        self._stations[station_key(station.name)] = masked
+        self._stations[station_key(station.name)] = replace(station, **entry.masks)

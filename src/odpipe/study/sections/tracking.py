@@ -12,6 +12,7 @@ from odpipe.formats.observations import Calibrations
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.delta_dor import QuasarPlace
+from odpipe.measurements.observables.telescope import NAUTICAL_TWILIGHT
 from odpipe.study import units
 from odpipe.study.document import KeyPath, Refusal, normal
 from odpipe.study.sections.base import (
@@ -104,7 +105,8 @@ class TrackingSection(ScheduleSection):
         Annotated[str, one_of(*FRAMES, j2000="icrf", eme2000="icrf", gcrf="icrf", ecef="itrf")]
         | None
     ) = None
-    """Of a table that does not name its own. Positions are Earth-fixed, `itrf`, by default."""
+    """Of a table that does not name its own: by default the Earth-fixed `itrf` for positions,
+    and `icrf` for right ascension and declination."""
     object: str = ""
     """The spacecraft's name in a file that tracks several."""
     track_id: str = ""
@@ -149,6 +151,16 @@ class TrackingSection(ScheduleSection):
     """For delta-DOR."""
     target: NamedBody | None = None
     """The body that `optical` pictures are of. Their noise is on each of two axes on the sky."""
+    refraction: bool = True
+    """The elevations of `azimuth_elevation` are raised by the air, as an antenna sees them. False
+    is for those that have been corrected."""
+    aberration: bool = True
+    """The angles of `right_ascension_declination` are astrometric: a catalogue's stars gave them,
+    and so shifted them by up to 20 arcsec. False is for those in which that has been corrected."""
+    sunlit: bool = True
+    """A telescope sees the spacecraft only while the Sun shines on it."""
+    max_sun_elevation: Latitude = NAUTICAL_TWILIGHT
+    """A telescope works only while the Sun is lower: by default -12 deg. 90 deg is at any hour."""
 
     @property
     def frequencies(self) -> tuple[float, float]:

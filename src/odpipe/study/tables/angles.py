@@ -35,8 +35,8 @@ def angle(sheet: Sheet, column: str, row: int) -> tuple[str, str]:
     counted_toward = header[1] if (header := _IN_HEADER.fullmatch(unit)) else ""
     if re.match(r"west|.*west$", sheet.headings[column].lower().partition("(")[0].strip()):
         counted_toward = "west"
-    if match := _SEXAGESIMAL.fullmatch(text):
-        digits, unit = _from_sexagesimal(sheet, column, row, match), "deg"
+    if digits := in_sexagesimal(sheet, column, row, text):
+        unit = "deg"
     elif any(parts):
         raise sheet.refusal(column, row, f"{shown(text)} is not whole degrees, minutes and seconds")
     else:
@@ -72,7 +72,10 @@ def _without_side(text: str) -> tuple[str, str]:
     return text, ""
 
 
-def _from_sexagesimal(sheet: Sheet, column: str, row: int, match: re.Match[str]) -> str:
+def in_sexagesimal(sheet: Sheet, column: str, row: int, text: str) -> str:
+    """As a signed decimal number, or nothing if it has no minutes."""
+    if not (match := _SEXAGESIMAL.fullmatch(text)):
+        return ""
     degrees, minutes, seconds = (Decimal(p.replace(",", ".")) for p in match.groups("0")[1:])
     if max(minutes, seconds) >= 60 or (seconds and minutes % 1):
         fault = "minutes and seconds must be under 60, and only the last may have decimals"

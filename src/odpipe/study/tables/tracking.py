@@ -18,7 +18,7 @@ from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.study import units
 from odpipe.study.document import normal
-from odpipe.study.tables import fixes, times
+from odpipe.study.tables import directions, fixes, times
 from odpipe.study.tables.cells import (
     STATION_COLUMNS,
     base_unit,
@@ -55,6 +55,12 @@ def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[st
     return times.by_contents(heading, cells, known)
 
 
+# Each group of columns that gives samples.
+_VALUES = (
+    *({name} for name in _OBSERVABLES),
+    {"type", "value"},
+    *(set(kind.components) for kind in directions.KINDS),
+)
 _LAYOUT = TableKind(
     {
         **_TIMES,
@@ -72,6 +78,7 @@ _LAYOUT = TableKind(
         "unit": ("units",),
         **_OBSERVABLES,
         **fixes.COLUMNS,
+        **directions.COLUMNS,
     },
     {
         "time": _TIMES,
@@ -80,8 +87,7 @@ _LAYOUT = TableKind(
         **dict.fromkeys((*_OBSERVABLES, *fixes.AXES), ()),
     },
     lambda found: (
-        bool(found & {*_TIMES, "year"})
-        and (bool(found & {*_OBSERVABLES}) or {"type", "value"} <= found or {*fixes.AXES} <= found)
+        bool(found & {*_TIMES, "year"}) and any(one <= found for one in (*_VALUES, {*fixes.AXES}))
     ),
     'time, station, range (km)" or "time (GPS), x (m), y (m), z (m)',
     times.is_unit_or_scale,
@@ -94,7 +100,12 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
     sheet = read_table(sheets, _LAYOUT)
     stamps = times.stamps_in(sheet, "time", list(_TIMES), times.shared_days(sheet))
     ((epoch, elapsed),) = times.instants(sheet, stamps)
-    if not any(column in sheet for column in (*_OBSERVABLES, "value")):
+    for one, other in (("type", "value"), *(kind.components for kind in directions.KINDS)):
+        for column, partner in ((one, other), (other, one)):
+            if column in sheet and partner not in sheet:
+                remedy = "add that, or remove this"
+                sheet.pass_over(column, f'it goes with a column "{partner}"; {remedy}')
+    if not any(one <= sheet.cells.keys() for one in _VALUES):
         if not times.says_scale(sheet, stamps):
             warn(
                 "unsaid",
@@ -103,17 +114,14 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
                 'head the column "time (UTC)" or "time (GPS)"',
             )
         return [fixes.fixes_in(sheet, epoch, elapsed)]
-    for column in filter(sheet.__contains__, fixes.COLUMNS):
+    for column in filter(sheet.__contains__, fixes.AXES):
         sheet.pass_over(column, "position fixes need a table of their own; remove it")
     station = station_column(sheet)
-    for column, other in (("type", "value"), ("value", "type")):
-        if column in sheet and other not in sheet:
-            sheet.pass_over(column, f'it goes with a column "{other}"; add that, or remove this')
+    receivers = [station_name(sheet.cell(station, row)) for row in range(len(sheet))]
+    if "" in receivers and station in sheet:
+        raise sheet.refusal(station, receivers.index(""), "this cell is empty; fill it")
     samples: dict[tuple[Any, ...], list[tuple[int, float]]] = defaultdict(list)
-    for row in range(len(sheet)):
-        receiver = station_name(sheet.cell(station, row))
-        if not receiver and station in sheet:
-            raise sheet.refusal(station, row, "this cell is empty; fill it")
+    for row, receiver in enumerate(receivers):
         path = station_name(sheet.cell("transmitter", row)) or receiver, "", receiver
         for kind, column in _observables(sheet, row):
             value = _in_one_way_units(sheet, column, row, kind, round_trip)
@@ -129,11 +137,18 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
             if kind.on_baseline and not (second := station_name(sheet.cell("second_station", row))):
                 raise sheet.refusal("second_station", row, "DOR needs the far end of its baseline")
             samples[kind, path[bool(second) :], second, count, modulus].append((row, value))
-    if not samples:
+    tracks = []
+    try:
+        tracks += directions.directions_in(sheet, receivers, epoch, elapsed)
+    except InputError as error:
+        if not samples:
+            raise
+        warn("unread", f"{error}. The table's angles are not read")
+        tracks = []
+    if not samples and not tracks:
         raise InputError(f"{sheet.name}: the table has no values")
     filled = {row for own in samples.values() for row, _ in own}
-    sheet.pass_over_rows(set(range(len(sheet))) - filled)
-    tracks = []
+    sheet.pass_over_rows(set(range(len(sheet))) - filled - directions.rows_with_angles(sheet))
     for (kind, path, *link), own in samples.items():
         rows, values = map(np.array, zip(*own, strict=True))
         tracks.append(Track(sheet.where(rows[0]), kind, path, epoch, elapsed[rows], values, *link))
@@ -143,10 +158,10 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
 def _observables(sheet: Sheet, row: int) -> Iterator[tuple[type[Observable], str]]:
     """Each type that a row has, and the column of its value."""
     yield from ((OBSERVABLES[name], name) for name in _OBSERVABLES if sheet.cell(name, row))
-    if "type" in sheet and "value" in sheet:
+    if "type" in sheet and "value" in sheet and not directions.angle_typed(sheet, row):
         typed = normal(sheet.cell("type", row))
         if typed not in _TYPE_NAMES:
-            remedy = suggest(typed[:60], _OBSERVABLES)
+            remedy = suggest(typed[:60], [*_OBSERVABLES, *directions.COLUMNS])
             raise sheet.refusal("type", row, f"{shown(typed)} is not supported; {remedy}")
         yield OBSERVABLES[_TYPE_NAMES[typed]], "value"
 
