@@ -1,9 +1,11 @@
 """Small files of each format, written from closed forms, and a way to read a study's files."""
 
 import io
+import json
 import re
 
 import numpy as np
+from sgp4.io import fix_checksum
 
 from odpipe.astro.frames import state_to_icrf
 from odpipe.astro.time import Epoch, Timeline
@@ -89,6 +91,52 @@ def fixed_circle(seconds, scale="GPS"):
     timeline = Timeline(Epoch.from_calendar(scale, 2020, 3, 1), "TT")
     turn = state_to_icrf("itrf", timeline, np.asarray(seconds, dtype=float))
     return np.linalg.solve(turn, circle(seconds)[..., None])[..., 0]
+
+
+# From the test sets of Vallado and others, "Revisiting Spacetrack Report #3".
+VANGUARD = """1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753
+2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667
+"""
+DEBRIS = """1 06251U 62025E   06176.82412014  .00008885  00000-0  12808-3 0  3985
+2 06251  58.0579  54.0425 0030035 139.1568 221.1854 15.56387291  6774
+"""
+VANGUARD_KEYS = {
+    **{"OBJECT_NAME": "VANGUARD 1", "OBJECT_ID": "1958-002B", "CENTER_NAME": "EARTH"},
+    **{"REF_FRAME": "TEME", "TIME_SYSTEM": "UTC", "MEAN_ELEMENT_THEORY": "SGP4"},
+    **{"EPOCH": "2000-06-27T18:50:19.733568", "MEAN_MOTION": 10.82419157},
+    **{"ECCENTRICITY": 0.1859667, "INCLINATION": 34.2682, "RA_OF_ASC_NODE": 348.7242},
+    **{"ARG_OF_PERICENTER": 331.7664, "MEAN_ANOMALY": 19.3264, "NORAD_CAT_ID": 5},
+    "BSTAR": 0.28098e-4,
+}
+
+
+def edited_tle(text, old, new):
+    """With the checksums that the change calls for."""
+    return "".join(fix_checksum(line) + "\n" for line in text.replace(old, new).splitlines())
+
+
+def omm(notation, *changes):
+    """Vanguard's set, once for each table of changes."""
+    sets = [VANGUARD_KEYS | one for one in changes or [{}]]
+    if notation == "json":
+        return json.dumps(sets)
+    if notation == "csv":
+        return "".join(",".join(map(str, row)) + "\n" for row in (sets[0], *map(dict.values, sets)))
+    kvn = ["".join(f"{key} = {value}\n" for key, value in one.items()) for one in sets]
+    if notation == "kvn":
+        return "".join(f"CCSDS_OMM_VERS = 2.0\n{one}" for one in kvn)
+    elements = (re.sub(r"(\w+) = (.*)", r"<\1>\2</\1>", one) for one in kvn)
+    return "<ndm>" + "".join(f"<omm>{one}</omm>" for one in elements) + "</ndm>"
+
+
+def stk(seconds, states, more="", **changes):
+    """A keyword set to None is left out. The states are in km, and the file in metres."""
+    keys = {"NumberOfEphemerisPoints": len(seconds), "ScenarioEpoch": "1 Mar 2020 00:00:00.000"}
+    keys |= {"CentralBody": "Earth", "CoordinateSystem": "ICRF", **changes}
+    lines = [f"{key} {value}" for key, value in keys.items() if value is not None]
+    lines += [more, "EphemerisTimePos" + "Vel" * (states.shape[1] > 3)]
+    lines += [" ".join(map(str, [t, *(1e3 * one)])) for t, one in zip(seconds, states, strict=True)]
+    return "\n".join(["stk.v.11.0", "BEGIN Ephemeris", *lines, "END Ephemeris\n"])
 
 
 def tdm_segment(*records, **changes):

@@ -48,6 +48,8 @@ CODES = {
     "unread": "A column, a record or a part of a file is passed over",
     "unapplied": "A file's calibration or delay has not been applied",
     "coarse_table": "A table of states is too coarse for its path, or jumps",
+    "stale_elements": "A TLE or an OMM is used far from its epoch",
+    "unlike_elements": "A study's forces cannot follow the TLE or the OMM that it starts from",
     "tide_system": "A gravity field's tide system is not known, or counts a tide twice",
     "doubtful_weather": "A table of space weather gives a forecast, or the flux of a flare",
     "field_axes": "The Moon's gravity field turns with axes that are not its principal ones",

@@ -43,3 +43,10 @@ def test_an_earth_orbit_counts_tt_seconds():
     start, end = (Epoch.from_calendar("TT", 2003, 1, day) for day in (1, 8))
     assert EARTH.timeline(start).seconds(end) == pytest.approx(7 * DAY, abs=1e-8)
     assert abs(SUN.timeline(start).seconds(end) - 7 * DAY) > 1e-4
+
+
+@pytest.mark.parametrize("year", [1977, 2037])
+def test_tcb_is_turned_into_tdb_as_erfa_does(year):
+    day, fraction = erfa.tcbtdb(*erfa.dtf2d("TCB", year, 6, 11, 0, 0, 29.574159))
+    epoch = Epoch.from_calendar("TCB", year, 6, 11, 0, 0, 29.574159)
+    assert epoch - Epoch.from_julian_date("TDB", day, fraction) == pytest.approx(0, abs=2e-9)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import spiceypy
 from messages import HORIZONS, burn_lines, circle, date, oem, oem_segment, opm
+from support import sample
 
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import collecting
@@ -48,6 +49,31 @@ def test_a_frame_of_date_is_that_of_its_own_epoch_if_it_has_one():
     arcseconds = np.linalg.norm(own[:3] - circle(0)[0, :3]) / 7000 * 206265
     assert arcseconds == pytest.approx(50.29 * 20.16, rel=1e-3)  # the precession of the equinox
     np.testing.assert_allclose(frozen.values, circle(0), atol=1e-3)  # only the frame bias is left
+
+
+@pytest.mark.parametrize("factor", [1.0, 1 + 1.550519768e-8])
+def test_lengths_in_a_file_of_tcb_are_scaled_only_if_its_producer_scaled_them(factor):
+    times = np.arange(0, 1800, 60)
+    states = circle(times * (1 - 1.550519768e-8))
+    text = oem(oem_segment(times, states * np.repeat([factor, 1], 3), TIME_SYSTEM="TCB"))
+    np.testing.assert_allclose(table(read_oem(text, "a.oem")).values, states, rtol=0, atol=1e-9)
+
+
+def test_a_lone_state_in_tcb_is_warned_of_where_its_scale_matters():
+    with collecting() as said:
+        read_opm(opm(TIME_SYSTEM="TCB"), "near.opm")
+        read_opm(opm(TIME_SYSTEM="TCB", CENTER_NAME="SUN", X=1.5e8), "far.opm")
+    (caution,) = said
+    assert "far.opm" in caution.text
+    assert "2.3 km too long" in caution.text
+
+
+def test_esas_file_of_lisa_has_only_its_dates_in_tcb():
+    with collecting() as said:
+        own = table(read_oem(sample("orbits/lisa_tcb.oem").read_text(), "a.oem"))
+    assert not said
+    assert own.epoch.iso("TDB", 3) == "2037-06-11T00:00:00.000"
+    assert own.values[0, 0] == 24785903.385459
 
 
 @pytest.mark.parametrize(("scale", "behind"), [("TAI", 32.184), ("UTC", 69.184), ("GPS", 51.184)])

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from messages import (
     HORIZONS,
+    VANGUARD, fixed_circle, omm, sp3, stk,
     burn_lines,
     circle,
     covariance_lines,
@@ -37,6 +38,7 @@ OPM = opm(covariance_lines(np.eye(6)) + "COV_REF_FRAME = RTN\n" + burn_lines(dat
 AXES = {"CENTER_NAME": "EARTH", "REF_FRAME": "ITRF", "TIME_SYSTEM": "UTC"}
 PATH = {"TIME_SYSTEM": "UTC", "PARTICIPANT_1": "DSS-14", "PARTICIPANT_2": "X", "PATH": "1,2,1"}
 BASELINE = {"MODE": "SINGLE_DIFF", "PATH_1": "2,1", "PATH_2": "2,3", "PARTICIPANT_3": "DSS-43"}
+SEGMENTS = "BEGIN SegmentBoundaryTimes\n0\n180\nEND SegmentBoundaryTimes"
 FILES = {
     "study": ("extends: a.dat", CRUISE),
     "OEM": (
@@ -50,6 +52,11 @@ FILES = {
     "OPM": (START, OPM),
     "OPM in XML": (START, "<opm>" + re.sub(r"(\w+) = (.*)", r"<\1>\2</\1>", OPM) + "</opm>"),
     "Horizons": (FOLLOW, HORIZONS),
+    "SP3": (FOLLOW, sp3(TIMES, {"L01": fixed_circle(TIMES)})),
+    "SP3 of positions": (START, sp3(TIMES, {"  1": fixed_circle(TIMES)[:, :3]}, "ccc", "a")),
+    "STK": (FOLLOW, stk(TIMES, circle(TIMES), SEGMENTS, InterpolationOrder=3)),
+    "TLE": (START, f"VANGUARD 1\n{VANGUARD}"),
+    **{f"OMM in {notation}": (START, omm(notation)) for notation in ("kvn", "xml", "json", "csv")},
     "TDM": (
         OBSERVED,
         tdm(

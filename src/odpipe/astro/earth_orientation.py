@@ -49,16 +49,27 @@ def _iers_table() -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     return mjd, x * ARCSECOND, y * ARCSECOND, ut1_minus_utc - tai_minus_utc - TT_MINUS_TAI
 
 
-def _slow_matrices(day: FloatArray, fraction: FloatArray) -> FloatArray:
+def _pole_and_ut1(day: FloatArray, fraction: FloatArray) -> list[FloatArray]:
     mjd, *series = _iers_table()
-    x, y, ut1_minus_tt = (np.interp(day - _MJD_ZERO + fraction, mjd, row) for row in series)
+    return [np.interp(day - _MJD_ZERO + fraction, mjd, row) for row in series]
+
+
+def _slow_matrices(day: FloatArray, fraction: FloatArray) -> FloatArray:
+    x, y, ut1_minus_tt = _pole_and_ut1(day, fraction)
     to_intermediate = erfa.c2ixys(*erfa.xys06a(day, fraction))
     celestial = erfa.rz(EARTH_ROTATION_RATE * ut1_minus_tt, to_intermediate)
     polar = erfa.pom00(x, y, erfa.sp00(day, fraction))
     return np.stack([erfa.tr(celestial), erfa.tr(polar)], axis=1)
 
 
+def _from_teme(day: FloatArray, fraction: FloatArray) -> FloatArray:
+    ut1 = day, fraction + _pole_and_ut1(day, fraction)[2] / DAY
+    angle = erfa.era00(*ut1) + erfa.sp00(day, fraction) - erfa.gmst82(*ut1)
+    return erfa.tr(erfa.rz(angle, erfa.c2ixys(*erfa.xys06a(day, fraction))))
+
+
 _SLOW_MATRICES = Tabulated(_slow_matrices, days=2)
+_FROM_TEME = Tabulated(_from_teme, days=2)
 
 
 def _spin_angle(origin: int, seconds: FloatArray) -> FloatArray:
@@ -85,6 +96,14 @@ class IersOrientation(Orientation):
 def fixed_to_celestial(timeline: Timeline, times: FloatArray) -> FloatArray:
     """Rotation matrices [time, 3, 3]."""
     return IersOrientation().to_celestial(timeline, times)
+
+
+def teme_to_celestial(timeline: Timeline, times: FloatArray) -> FloatArray:
+    """From SGP4's axes, which the sidereal time of 1982 turns into the Earth's, less polar motion.
+
+    That is the definition of Vallado and others, "Revisiting Spacetrack Report #3".
+    """
+    return _FROM_TEME(*timeline.tt(times)).reshape(-1, 3, 3)
 
 
 def fixed_point_table(position: FloatArray, velocity: FloatArray, at: Epoch) -> Tabulated:

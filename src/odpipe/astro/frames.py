@@ -5,7 +5,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray, unit
 from odpipe.astro.constants import ARCSECOND, ECLIPTIC_OBLIQUITY
-from odpipe.astro.earth_orientation import IersOrientation, fixed_to_celestial
+from odpipe.astro.earth_orientation import IersOrientation, fixed_to_celestial, teme_to_celestial
 from odpipe.astro.orientation import Orientation
 from odpipe.astro.time import Timeline
 
@@ -27,11 +27,10 @@ def rotation_to_icrf(frame: str, timeline: Timeline, times: FloatArray) -> Float
         return np.broadcast_to(_INERTIAL[frame], (len(times), 3, 3))
     if frame == "itrf":
         return fixed_to_celestial(timeline, times)
+    if frame == "teme":
+        return teme_to_celestial(timeline, times)
     date = timeline.julian_date(times, "TT")
-    if frame == "mean_of_date":
-        return erfa.tr(erfa.pmat06(*date))
-    from_icrf = erfa.pnm06a(*date)
-    return erfa.tr(erfa.rz(erfa.ee06a(*date), from_icrf) if frame == "teme" else from_icrf)
+    return erfa.tr(erfa.pmat06(*date) if frame == "mean_of_date" else erfa.pnm06a(*date))
 
 
 def state_to_icrf(frame: str, timeline: Timeline, times: FloatArray) -> FloatArray:

@@ -14,12 +14,14 @@ from odpipe.arrays import FloatArray
 from odpipe.astro.constants import DAY, J2000_JULIAN_DATE
 from odpipe.astro.spline import Tabulated
 
-SCALES = ("UTC", "TAI", "TT", "TDB", "GPS")
+SCALES = ("UTC", "TAI", "TT", "TDB", "GPS", "TCB")
+TCB_RATE = 1.550519768e-8  # L_B: the share of each of its seconds by which TCB gains on TDB
 MJD_ZERO = np.datetime64("1858-11-17", "ms")
 TT_MINUS_TAI = 32.184
 ROUNDING = 1e-4  # s; a tag so little before an edge was meant to be on it
 SCALE_DRIFT = 5e-3  # s; more than TDB can gain on the scale in which a date was typed
 _TT_MINUS_SCALE = {"TT": 0.0, "TAI": TT_MINUS_TAI, "UTC": TT_MINUS_TAI, "GPS": TT_MINUS_TAI + 19}
+_TCB_ORIGIN, _TDB_AT_ORIGIN = -725803167.816, -6.55e-5  # s; by the IAU's resolution B3 of 2006
 
 _TDB_MINUS_TT = Tabulated(lambda day, fraction: erfa.dtdb(day, fraction, 0, 0, 0, 0), days=8)
 
@@ -27,6 +29,16 @@ _TDB_MINUS_TT = Tabulated(lambda day, fraction: erfa.dtdb(day, fraction, 0, 0, 0
 def tdb_minus_tt(origin: int, seconds: FloatArray) -> FloatArray:
     """At the Earth's centre, `origin + seconds` after J2000 in either scale."""
     return _TDB_MINUS_TT(origin, seconds)[:, 0]
+
+
+def in_tdb(scale: str, whole: FloatArray | int, seconds: FloatArray) -> FloatArray:
+    """The second of two parts of a time after J2000, from a scale to TDB. UTC comes as TAI."""
+    if scale == "TDB":
+        return seconds
+    if scale == "TCB":
+        return seconds + _TDB_AT_ORIGIN - TCB_RATE * (whole + seconds - _TCB_ORIGIN)
+    seconds = seconds + _TT_MINUS_SCALE[scale]
+    return seconds + tdb_minus_tt(0, whole + seconds)
 
 
 @cache
@@ -69,11 +81,8 @@ class Epoch:
         if scale == "UTC":
             load_leap_seconds()
             day, fraction, _ = erfa.ufunc.utctai(day, fraction)
-        whole, seconds = round((day - J2000_JULIAN_DATE) * DAY), fraction * DAY
-        if scale != "TDB":
-            seconds += _TT_MINUS_SCALE[scale]
-            seconds += tdb_minus_tt(whole, np.array([seconds]))[0]
-        return cls(whole) + seconds
+        whole = round((day - J2000_JULIAN_DATE) * DAY)
+        return cls(whole) + in_tdb(scale, whole, np.array([fraction * DAY]))[0]
 
     def __add__(self, seconds: float) -> "Epoch":
         whole = math.floor(seconds)
@@ -124,7 +133,9 @@ class Timeline:
         return whole, seconds - tdb_minus_tt(whole, seconds if self.scale == "TDB" else np.zeros(1))
 
     def julian_date(self, times: FloatArray, scale: str) -> tuple[FloatArray, FloatArray]:
-        whole, seconds = self.tdb(times) if scale == "TDB" else self.tt(times)
+        whole, seconds = self.tdb(times) if scale in ("TDB", "TCB") else self.tt(times)
+        if scale == "TCB":
+            seconds = seconds + (seconds - in_tdb(scale, whole, seconds)) / (1 - TCB_RATE)
         days, rest = divmod(whole, int(DAY))
         day = np.full(len(times), J2000_JULIAN_DATE + days)
         fraction = (rest + seconds - _TT_MINUS_SCALE.get(scale, 0.0)) / DAY

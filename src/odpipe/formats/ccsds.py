@@ -52,7 +52,7 @@ def kind_of(text: str) -> str:
     """OEM, OPM, TDM and so on, or nothing if this is no CCSDS message."""
     if match := _KIND.search(text, 0, 100_000):
         return match[1].upper()
-    root = re.search(r"<(?:\w{1,20}:)?(oem|opm|tdm)[\s>]", text[:100_000], re.IGNORECASE)
+    root = re.search(r"<(?:\w{1,20}:)?(oem|omm|opm|tdm)[\s>]", text[:100_000], re.IGNORECASE)
     return root[1].upper() if root else ""
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from odpipe.arrays import FloatArray
 from odpipe.astro.constants import DAY, J2000_JULIAN_DATE
 from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, require_covered
-from odpipe.astro.time import SCALES, TT_MINUS_TAI, Epoch, load_leap_seconds, tdb_minus_tt
+from odpipe.astro.time import SCALES, Epoch, in_tdb, load_leap_seconds
 from odpipe.errors import InputError
 from odpipe.formats.text import shown
 
@@ -128,10 +128,7 @@ def _from_fields(fields: FloatArray, scale: str) -> tuple[FloatArray, FloatArray
         midnight, part, _ = erfa.ufunc.utctai(midnight, part)
     whole, seconds = np.round((midnight - J2000_JULIAN_DATE) * DAY), part * DAY
     good &= (whole > FIRST_EPOCH.whole + DAY) & (whole < LAST_EPOCH.whole - 2 * DAY)
-    if scale != "TDB":
-        seconds += {"TT": 0.0, "GPS": TT_MINUS_TAI + 19}.get(scale, TT_MINUS_TAI)
-        seconds += tdb_minus_tt(0, np.where(good, whole + seconds, 0.0))
-    return whole, seconds, good
+    return whole, in_tdb(scale, np.where(good, whole, 0.0), seconds), good
 
 
 def _julian(text: str, scale: str) -> Epoch | None:

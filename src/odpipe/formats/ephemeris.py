@@ -8,12 +8,14 @@ import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray, apply, norm
 from odpipe.astro.bodies import SUN, Body, SolarSystem
+from odpipe.astro.element_sets import ElementSet
 from odpipe.astro.frames import state_to_icrf
 from odpipe.astro.time import ROUNDING, Epoch, Timeline
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError, suggest
 from odpipe.formats.text import shown
 
+EARTHS_FRAMES = ("itrf", "true_of_date", "mean_of_date", "teme")
 # DE440 has only the barycentres of these systems, from 40 to 2000 km from the planet itself.
 _FAR_FROM_BARYCENTER = ("jupiter", "saturn", "uranus", "neptune", "pluto")
 _WIDEST_STEP = 1.0  # rad, as seen from the centre: beyond it, interpolation means nothing
@@ -32,6 +34,7 @@ class Stretch:
     table: "StateTable | None" = None  # the file's own states, some of which may lie past its ends
     dates: "Callable[[], RowDates] | None" = None  # of states that another program interpolates
     refusal: str = ""  # why it gives no state, to be said only if one is needed
+    elements: ElementSet | None = None  # from which SGP4 gives its states
 
     @classmethod
     def refused(cls, start: Epoch, stop: Epoch, reason: str) -> "Stretch":
@@ -88,7 +91,7 @@ class StateTable(RowDates):
     hermite: bool = True  # or else Lagrange's, of position and velocity each by itself
     velocity_errors: FloatArray | None = None  # if the file has only positions: km/s, at each row
 
-    def part(self, rows: slice) -> "StateTable":
+    def part(self, rows: slice | BoolArray) -> "StateTable":
         errors = None if self.velocity_errors is None else self.velocity_errors[rows]
         return replace(
             self, elapsed=self.elapsed[rows], values=self.values[rows], velocity_errors=errors
@@ -180,7 +183,7 @@ def tabulated(ephemeris: Ephemeris) -> Iterator[tuple[Body, StateTable]]:
             if later.start <= stretch.stop + 1 and stretch.start <= later.stop + 1:
                 kept &= ~_within(table, later)
         if kept.any():
-            yield stretch.center, StateTable(table.epoch, table.elapsed[kept], table.values[kept])
+            yield stretch.center, table.part(kept)
 
 
 def _within(rows: RowDates, stretch: Stretch) -> BoolArray:

@@ -6,16 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import FloatArray, dot, norm
 from odpipe.astro.bodies import BUILT_IN_BODIES, EARTH, Body, SolarSystem
 from odpipe.astro.frames import for_state, rotation_to_icrf, rtn_axes, tnw_axes
-from odpipe.astro.time import Epoch, Timeline
+from odpipe.astro.time import TCB_RATE, Epoch, Timeline
+from odpipe.cautions import warn
 from odpipe.dynamics.manoeuvres import SHORTEST_BURN, Manoeuvre
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import COVARIANCE_KEYS, STATE_KEYS, Block, Entry, frame_named, quantity
 from odpipe.formats.dates import parse_date, parse_dates, time_scale
 from odpipe.formats.ephemeris import (
+    EARTHS_FRAMES,
     Ephemeris,
     Extras,
     StateTable,
@@ -25,6 +27,7 @@ from odpipe.formats.ephemeris import (
     in_icrf,
     stretches_of,
     to_icrf,
+    with_velocities,
 )
 from odpipe.formats.text import number, shown
 
@@ -41,6 +44,7 @@ _OPM_KEYS = (
     *("TRUE_ANOMALY", "MEAN_ANOMALY", "GM"),
     *("MASS", "SOLAR_RAD_AREA", "SOLAR_RAD_COEFF", "DRAG_AREA", "DRAG_COEFF"),
 )
+_LENGTH_OF_NOTE = 0.01  # km
 _DELTA_V_KEYS = ("MAN_DV_1", "MAN_DV_2", "MAN_DV_3")
 _MANOEUVRE_KEYS = ("MAN_EPOCH_IGNITION", "MAN_DURATION", "MAN_DELTA_MASS", "MAN_REF_FRAME")
 
@@ -107,7 +111,31 @@ def _segment(
         return [Stretch.refused(first or epoch, last or epoch + float(elapsed[-1]), str(error))]
     states = in_icrf(states, frame, epoch, elapsed, _date(metadata, "REF_FRAME_EPOCH", scale))
     table = StateTable(epoch, elapsed, states, *_interpolation(metadata))
+    if scale == "TCB":
+        table = _in_tdb_lengths(table, metadata.name)
     return stretches_of(table, center, where, (first, last))
+
+
+def _in_tdb_lengths(table: StateTable, name: str) -> StateTable:
+    """Lengths that go with TCB are longer, but some producers convert only the dates.
+
+    A speed is the same in both scales, so the rates of the positions tell which was done.
+    """
+    rows = table.part(np.diff(table.elapsed, prepend=-np.inf) > 1)
+    rates, velocities = with_velocities(rows).values[:, 3:], rows.values[:, 3:]
+    excess = (dot(rates, velocities) / (dot(velocities, velocities) + 1e-30) - 1) / TCB_RATE
+    low, middle, high = np.percentile(excess, [25, 50, 75])
+    if abs(middle - 0.5) < 1 and (high - low) / np.sqrt(len(excess)) < 0.2:
+        factor = 1 - TCB_RATE * (middle > 0.5)
+        return replace(table, values=table.values * np.repeat([factor, 1.0], 3))
+    if (doubt := TCB_RATE * norm(table.values[:, :3]).max()) > _LENGTH_OF_NOTE:
+        warn(
+            "unapplied",
+            f"the dates of {name} are in TCB, and its states do not tell whether its lengths are "
+            f"too; they are taken as TDB's, which may be {doubt:.2g} km too long; to be sure, give "
+            "the file in TDB",
+        )
+    return table
 
 
 def _interpolation(metadata: Block) -> tuple[int, bool]:
@@ -127,7 +155,7 @@ def _axes(metadata: Block, system: SolarSystem) -> tuple[Body, str]:
     """The centre and the frame."""
     center = metadata.read("CENTER_NAME", lambda text: center_named(text, system))
     frame = metadata.read("REF_FRAME", frame_named)
-    if center != EARTH and frame in ("itrf", "true_of_date", "mean_of_date", "teme"):
+    if center != EARTH and frame in EARTHS_FRAMES:
         typed = metadata.read("REF_FRAME", shown)
         raise metadata.refusal("REF_FRAME", f"{typed} is supported only about the Earth; use ICRF")
     return center, frame
@@ -155,7 +183,10 @@ def read_opm(text: str, name: str, system: SolarSystem = BUILT_IN_BODIES) -> Eph
     epoch = block.read("EPOCH", lambda text: parse_date(text, scale)[0])
     frozen, now = _date(block, "REF_FRAME_EPOCH", scale), np.zeros(1)
     state = in_icrf(np.array([ccsds.state_in(block)]), frame, epoch, now, frozen)
-    stretches = list(stretches_of(StateTable(epoch, now, state), center, lambda _: name))
+    table = StateTable(epoch, now, state)
+    if scale == "TCB":
+        table = _in_tdb_lengths(table, name)
+    stretches = list(stretches_of(table, center, lambda _: name))
 
     def axes_date(own_frame: str, date: Epoch) -> Epoch:
         return frozen if frozen and own_frame == frame != "itrf" else date

@@ -20,7 +20,7 @@ _MODULES = {
 }
 _HANDING_OVER = ("pipeline/worker.py", "stages/reading.py")  # a stage its arguments
 _LIBRARIES = {
-    "trajectory": ("pymsis",),
+    "trajectory": ("pymsis", "sgp4"),
     "simulation": ("PyIRI",),
     "publish": ("xarray", "matplotlib"),
 }

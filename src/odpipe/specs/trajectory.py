@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from odpipe.astro.bodies import BUILT_IN_BODIES, Body, SolarSystem
+from odpipe.astro.element_sets import ElementSet
 from odpipe.astro.spline import Spline
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.forces import Force
@@ -10,6 +11,14 @@ from odpipe.dynamics.halo import Halo
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.dynamics.targeting import Transfer
+
+
+@dataclass(frozen=True)
+class ElementFit:
+    """The state is to be that whose orbit is nearest to SGP4's, over a span from the epoch."""
+
+    elements: ElementSet
+    span: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +31,7 @@ class TrajectorySpec:
     state: tuple[float, ...] = ()  # in ICRF axes, unless a transfer or a halo is to find it
     transfer: Transfer | None = None
     halo: Halo | None = None
+    element_fit: ElementFit | None = None  # the state is then only its first guess
     followed_body: Body | None = None
     followed_path: Spline | None = None  # on the trajectory's timeline
     span: tuple[float, float] = (0.0, 0.0)

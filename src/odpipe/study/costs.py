@@ -20,6 +20,7 @@ def of_trajectory(spec: TrajectorySpec) -> Cost:
     steps /= 20 if spec.halo else 1
     effort = 1 + sum(force.effort for force in spec.forces)
     search = 0.5 * bool(spec.transfer) + 1.5 * effort * bool(spec.halo)
+    search += 0.1 * effort * spec.element_fit.span / DAY if spec.element_fit else 0.0
     return Cost(_FILE + steps * 1.2e-5 * effort + search, steps * 5e-3, steps * 2e-2)
 
 

@@ -57,6 +57,8 @@ class Source(History):
 def span_of(spec: TrajectorySpec) -> Span:
     """All that its stage may integrate."""
     first, last = map(spec.timeline.epoch_at, spec.span)
+    if fit := spec.element_fit:
+        return first, max(last, spec.timeline.epoch_at(fit.span))
     if transfer := spec.transfer:
         beyond = transfer.arrival + 0.1 * (transfer.arrival - transfer.departure)
         return min(first, transfer.departure), max(last, beyond)

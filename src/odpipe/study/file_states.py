@@ -7,6 +7,7 @@ import numpy as np
 
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.bodies import BUILT_IN_BODIES, Body, SolarSystem
+from odpipe.astro.element_sets import ElementSet
 from odpipe.astro.ephemeris import body_state
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import warn
@@ -104,7 +105,12 @@ def own_body(stretch: Stretch) -> Body | None:
 
 
 def first_usable_date(ephemeris: Ephemeris) -> Epoch:
-    """That of the first state above the ground, and within the usable span if any is."""
+    """That of the first state above the ground, and within the usable span if any is.
+
+    Of element sets, it is the latest one's.
+    """
+    if sets := element_sets(ephemeris):
+        return sets[-1].epoch
     ranked = []
     for stretch in ephemeris.stretches:
         if stretch.refusal:
@@ -119,6 +125,11 @@ def first_usable_date(ephemeris: Ephemeris) -> Epoch:
     return min(ranked)[1]
 
 
+def element_sets(ephemeris: Ephemeris) -> list[ElementSet]:
+    """In order of time."""
+    return [stretch.elements for stretch in ephemeris.stretches if stretch.elements]
+
+
 def is_underground(center: Body, states: FloatArray) -> FloatArray:
     return norm(states[..., :3]) <= min(0.996, 1 - center.shape.flattening) * center.radius
 
@@ -129,6 +140,8 @@ def first_followed_date(ephemeris: Ephemeris, preferred: Epoch | None, name: str
         raise InputError(uncovered(parts, Epoch(0), name))
     if preferred and any(part.start <= preferred <= part.stop for part in parts):
         return preferred
+    if element_sets(ephemeris):
+        return first_usable_date(ephemeris)
     return next((part for part in parts if not part.stretch.refusal), parts[0]).start
 
 

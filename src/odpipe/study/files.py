@@ -8,12 +8,14 @@ from odpipe.astro.bodies import SolarSystem
 from odpipe.cautions import collecting, repeat
 from odpipe.errors import InputError, UnknownFormat
 from odpipe.formats import ccsds
+from odpipe.formats.element_files import has_elements, read_elements
 from odpipe.formats.ephemeris import Ephemeris, Extras
 from odpipe.formats.horizons import is_horizons, read_horizons
 from odpipe.formats.orbit_messages import read_oem, read_opm
 from odpipe.formats.packing import ZIP_MARK, require_unpacked
 from odpipe.formats.sp3 import is_sp3, read_sp3
 from odpipe.formats.spk import SpkFile, is_spice, read_spk
+from odpipe.formats.stk import is_stk, read_stk
 from odpipe.formats.text import decode
 from odpipe.formats.workbook import sheets_in
 from odpipe.study import limits
@@ -78,21 +80,28 @@ def ephemeris_in(file: InputFile, wanted: str, system: SolarSystem, *more: Input
         return read_sp3({file.name: text}, wanted)
     if is_horizons(text):
         return read_horizons(text, file.name, system)
+    if is_stk(text):
+        return read_stk(text, file.name, system)
     if (kind := ccsds.kind_of(text)) == "OEM":
         return read_oem(text, file.name, wanted, system)
     if kind == "OPM":
         return read_opm(text, file.name, system)
+    if has_elements(text):
+        return read_elements({file.name: text}, wanted)
     found = f"a CCSDS {kind} is not supported here" if kind else "its format is not recognised"
     raise UnknownFormat(
-        f"{file.name}: {found}; give a CCSDS OEM or OPM, an SP3, an SPK, or a Horizons table of "
-        "vectors"
+        f"{file.name}: {found}; give a CCSDS OEM, OPM or OMM, a TLE, an SP3, an STK ephemeris, "
+        "an SPK, or a Horizons table of vectors"
     )
 
 
 def _joined(files: Sequence[InputFile], wanted: str, system: SolarSystem) -> Ephemeris:
     texts = {one.name: text_of(one) for one in files if not is_spice(one.data)}
-    if len(texts) == len(files) and all(map(is_sp3, texts.values())):
-        return read_sp3(texts, wanted)
+    for is_kind, read in ((is_sp3, read_sp3), (has_elements, read_elements)):
+        if any(map(is_kind, texts.values())):
+            if others := [one.name for one in files if not is_kind(texts.get(one.name, ""))]:
+                raise InputError(f"{others[0]} is of another format than the rest; give one kind")
+            return read(texts, wanted)
     each = [ephemeris_in(one, wanted, system) for one in files]
     for file, one in zip(files, each, strict=True):
         if all(stretch.start == stretch.stop for stretch in one.stretches):

@@ -19,7 +19,16 @@ from odpipe.formats.coasting import about_each
 from odpipe.formats.ephemeris import Ephemeris, StateTable
 from odpipe.formats.steps import Fault, Steps
 from odpipe.study import limits
-from odpipe.study.file_states import REMEDIES, SEAM, Part, own_body, parts_of, uncovered
+from odpipe.study.element_starts import doubt_age
+from odpipe.study.file_states import (
+    REMEDIES,
+    SEAM,
+    Part,
+    element_sets,
+    own_body,
+    parts_of,
+    uncovered,
+)
 
 _States: TypeAlias = Callable[[FloatArray], FloatArray]
 
@@ -48,6 +57,7 @@ class Followed:
     def __init__(self, ephemeris: Ephemeris, name: str, central_body: Body, epoch: Epoch) -> None:
         self._name, self._central_body = name, central_body
         self._timeline = central_body.timeline(epoch)
+        self._sets = element_sets(ephemeris)
         self._all = parts = parts_of(ephemeris)
         own = [k for k, p in enumerate(parts) if max(p.start - epoch, epoch - p.stop) < SEAM]
         own = [k for k in own if not parts[k].stretch.refusal]
@@ -102,6 +112,9 @@ class Followed:
 
     def review(self, start: float, stop: float) -> None:
         """Warn of the first step of each kind, within a span, in which the path is in doubt."""
+        if self._sets:
+            first, last = map(self._timeline.epoch_at, (start, stop))
+            doubt_age(self._sets, first, last, self._name)
         for fault in (Fault.COARSE, Fault.JUMP, Fault.GAP):
             if found := next(self._faults(start, stop, fault), None):
                 warn("coarse_table", found.text)

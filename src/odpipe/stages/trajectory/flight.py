@@ -16,6 +16,7 @@ from odpipe.dynamics.targeting import aim
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.stages.trajectory.doubts import doubt_halo
+from odpipe.stages.trajectory.element_fit import fitted_state
 
 
 def dynamics_of(spec: TrajectorySpec) -> Dynamics:
@@ -36,7 +37,11 @@ def fly(spec: TrajectorySpec) -> Trajectory:
 
 
 def targeted(spec: TrajectorySpec) -> TrajectorySpec:
-    """With the state that its transfer or its halo calls for, if it has one."""
+    """With the state that its transfer, its halo or its element set calls for, if it has one."""
+    if fit := spec.element_fit:
+        coasting = replace(spec, span=(0.0, fit.span), manoeuvres=(), uncertain=())
+        state = fitted_state(fit, dynamics_of(coasting), np.array(spec.state))
+        return replace(spec, state=tuple(state.tolist()), element_fit=None)
     if spec.halo:
         return _on_halo(spec, spec.halo)
     if (transfer := spec.transfer) is None:

@@ -101,6 +101,8 @@ def from_state(body: Body, section: BodySection, system: SolarSystem, path: KeyP
     spec, words = orbit.spec, f"the path of {body.words}"
     if spec.manoeuvres or spec.halo:
         raise Refusal((*path, "state"), "a body can neither manoeuvre nor keep to a halo")
+    if spec.element_fit:
+        raise Refusal((*path, "state"), 'a body follows a TLE or an OMM; give it as "ephemeris"')
 
     def read(first: Epoch, last: Epoch) -> tuple[Timeline, Spline]:
         start, stop = map(spec.timeline.seconds, (first, last))

@@ -187,6 +187,7 @@ def resolve_orbit(
         orbit.spec,
         state=tuple(state.tolist()),
         manoeuvres=(*start.manoeuvres, *orbit.spec.manoeuvres),
+        element_fit=start.element_fit,
         followed_body=start.body if section.ephemeris and not followed else None,
     )
     if section.ephemeris and any(any(manoeuvre.delta_v) for manoeuvre in spec.manoeuvres):

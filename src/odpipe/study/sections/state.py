@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -20,14 +20,17 @@ from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError
 from odpipe.formats.ephemeris import Ephemeris, Extras
+from odpipe.specs.trajectory import ElementFit
 from odpipe.study.document import Refusal, find
-from odpipe.study.file_states import body_at, first_usable_date, state_at
+from odpipe.study.element_starts import fit_to
+from odpipe.study.file_states import body_at, element_sets, first_usable_date, state_at
 from odpipe.study.files import ephemeris_in
 from odpipe.study.sections.base import (
     Angle,
     AngularRate,
     Axes,
     Distance,
+    Duration,
     File,
     Fraction,
     Latitude,
@@ -60,6 +63,7 @@ class Start:
     covariance: FloatArray | None = None
     manoeuvres: tuple[Manoeuvre, ...] = ()
     extras: Extras = field(default_factory=Extras)
+    element_fit: ElementFit | None = None
 
 
 def required(epoch: Epoch | None) -> Epoch:
@@ -207,13 +211,14 @@ class BodyState(Section):
 
 
 class FileState(Section):
-    """A CCSDS OEM or OPM, an SP3, a SPICE SPK, or a Horizons table of vectors."""
+    """A CCSDS OEM, OPM or OMM, a TLE, an SP3, an STK ephemeris, a SPICE SPK, or a Horizons table
+    of vectors."""
 
     file: Annotated[OneOrMore[File], Field(min_length=1)]
     """Its path, from the folder of the study; or several that continue each other."""
     object: str = ""
-    """Which, if it holds several: an OEM's OBJECT_NAME, an SP3's identifier such as G05, or an
-    SPK's NAIF number or name."""
+    """Which, if it holds several: an OEM's OBJECT_NAME, an SP3's identifier such as G05, an
+    SPK's NAIF number or name, or a TLE's or an OMM's name, catalogue number or designator."""
     _system: SolarSystem = PrivateAttr()
 
     @model_validator(mode="after")
@@ -235,6 +240,24 @@ class FileState(Section):
         center, state = state_at(ephemeris, epoch, self.name)
         given = ephemeris.covariance, ephemeris.manoeuvres, ephemeris.extras
         return Start(epoch, center, state, body_at(epoch, center, state, self._system), *given)
+
+
+class FileStart(FileState):
+    """A state from a CCSDS OEM, OPM or OMM, a TLE, an SP3, an STK ephemeris, a SPICE SPK, or a
+    Horizons table of vectors."""
+
+    fit_span: Duration | None = None
+    """For a TLE or an OMM: the state is fitted to so long of SGP4's positions, from the epoch on.
+    By default a day, or a revolution if that is longer. `0 s` takes SGP4's own state."""
+
+    def start(self, epoch: Epoch | None) -> Start:
+        start = super().start(epoch)
+        if sets := element_sets(self.read()):
+            fit = fit_to(sets, start.epoch, self.fit_span, self.name)
+            return replace(start, element_fit=fit if fit.span else None)
+        if self.fit_span is not None:
+            raise InputError(f'"fit_span" is for a TLE or an OMM, and not {self.name}; remove it')
+        return start
 
 
 class HaloState(Section):
@@ -259,7 +282,7 @@ _FORMS: dict[str, type[Section]] = {
     "semi_major_axis": KeplerianState,
     "geostationary_longitude": GeostationaryState,
     "body": BodyState,
-    "file": FileState,
+    "file": FileStart,
     "halo": HaloState,
 }
 
@@ -283,7 +306,7 @@ State: TypeAlias = Annotated[
     | Annotated[KeplerianState, Tag("<semi_major_axis>")]
     | Annotated[GeostationaryState, Tag("<geostationary_longitude>")]
     | Annotated[BodyState, Tag("<body>")]
-    | Annotated[FileState, Tag("<file>")]
+    | Annotated[FileStart, Tag("<file>")]
     | Annotated[HaloState, Tag("<halo>")],
     form(_form),
     checking(_form),
