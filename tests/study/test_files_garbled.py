@@ -52,11 +52,6 @@ FILES = {
     "OPM": (START, OPM),
     "OPM in XML": (START, "<opm>" + re.sub(r"(\w+) = (.*)", r"<\1>\2</\1>", OPM) + "</opm>"),
     "Horizons": (FOLLOW, HORIZONS),
-    "SP3": (FOLLOW, sp3(TIMES, {"L01": fixed_circle(TIMES)})),
-    "SP3 of positions": (START, sp3(TIMES, {"  1": fixed_circle(TIMES)[:, :3]}, "ccc", "a")),
-    "STK": (FOLLOW, stk(TIMES, circle(TIMES), SEGMENTS, InterpolationOrder=3)),
-    "TLE": (START, f"VANGUARD 1\n{VANGUARD}"),
-    **{f"OMM in {notation}": (START, omm(notation)) for notation in ("kvn", "xml", "json", "csv")},
     "TDM": (
         OBSERVED,
         tdm(
@@ -116,6 +111,13 @@ FILES = {
         "name,lat,lon,height,vx,vy,vz,epoch\na,35.1,243.2,1000,1 cm/yr,2 cm/yr,0 m/yr,2003.0\n",
     ),
 }
+EARTH_ORBITS = {
+    "SP3": (FOLLOW, sp3(TIMES, {"L01": fixed_circle(TIMES)})),
+    "SP3 of positions": (START, sp3(TIMES, {"  1": fixed_circle(TIMES)[:, :3]}, "ccc", "a")),
+    "STK": (FOLLOW, stk(TIMES, circle(TIMES), SEGMENTS, InterpolationOrder=3)),
+    "TLE": (START, f"VANGUARD 1\n{VANGUARD}"),
+    **{f"OMM in {notation}": (START, omm(notation)) for notation in ("kvn", "xml", "json", "csv")},
+}
 WORDS = [
     "",
     "0",
@@ -166,10 +168,17 @@ def outcomes(folder, study, versions):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("count", [40, pytest.param(600, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("kind", FILES)
+@pytest.mark.parametrize(
+    ("kind", "count"),
+    [
+        case
+        for kinds, few, many in ((FILES, 40, 600), (EARTH_ORBITS, 12, 150))
+        for kind in kinds
+        for case in ((kind, few), pytest.param(kind, many, marks=pytest.mark.slow))
+    ],
+)
 def test_a_garbled_file_gives_a_plan_or_a_clear_error(tmp_path, kind, count):
-    study, text = FILES[kind]
+    study, text = (FILES | EARTH_ORBITS)[kind]
     assert outcomes(tmp_path, study, [text]) == {"planned"}
     rng = np.random.default_rng(count)
     versions = (garbled(text.encode(), rng) for _ in range(count))

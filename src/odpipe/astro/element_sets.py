@@ -43,7 +43,7 @@ class ElementSet:
         """For how much of a time from its epoch, forward or back, the orbit has not decayed."""
         times = np.append(0.0, seconds * np.geomspace(1e-6, 1.0, _PROBES))
         sound = self._in_teme(times, _REENTRY)[1]
-        return float(times[-1 if sound.all() else max(np.argmin(sound) - 1, 0)])
+        return float(times[-1 if sound.all() else max(int(np.argmin(sound)) - 1, 0)])
 
     @property
     def exists(self) -> bool:

@@ -6,6 +6,7 @@ A file may be a whole catalogue, so only the sets of the object that is wanted a
 import calendar
 import csv
 import json
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
@@ -71,7 +72,7 @@ def read_elements(texts: Mapping[str, str], wanted: str = "") -> Ephemeris:
     chosen = _of_object(listed, wanted, ", ".join(texts))
     by_epoch = {(own := _checked(one)).epoch: (own, one.where) for one in chosen}
     sets = [by_epoch[epoch] for epoch in sorted(by_epoch)]
-    halves = [np.abs(b.epoch - a.epoch) / 2 for (a, _), (b, _) in pairwise(sets)]
+    halves = [(b.epoch - a.epoch) / 2 for (a, _), (b, _) in pairwise(sets)]
     reaches = pairwise([_REACH, *halves, _REACH])
     stretches = [
         stretch
@@ -201,22 +202,26 @@ def _from_tle(first: tuple[str, str], second: tuple[str, str]) -> ElementSet:
     if not 1 <= days < 366 + calendar.isleap(year):
         raise InputError(f"{first[0]}: {year} has no day {day.strip()}")
     midnight = parse_date(f"{year}-{int(days):03}")[0]
-    return ElementSet(
-        _later(midnight, float(day[3:]) * DAY),
-        float(turns) * 2 * np.pi / DAY,
+    return _in_base_units(
+        EARTH.timeline(midnight).epoch_at(float(day[3:]) * DAY),
+        float(turns),
         float(f".{eccentricity.replace(' ', '0')}"),
-        *np.radians([float(one) for one in (inclination, node, *angles)]).tolist(),
+        map(float, (inclination, node, *angles)),
         float(f"{digits}e{int(power) - 5}"),
     )
 
 
-def _later(epoch: Epoch, seconds: float) -> Epoch:
-    return EARTH.timeline(epoch).epoch_at(seconds)
+def _in_base_units(
+    epoch: Epoch, turns_a_day: float, eccentricity: float, degrees: Iterable[float], b_star: float
+) -> ElementSet:
+    inclination, node, periapsis, anomaly = map(math.radians, degrees)
+    rate = turns_a_day * 2 * np.pi / DAY
+    return ElementSet(epoch, rate, eccentricity, inclination, node, periapsis, anomaly, b_star)
 
 
 def _messages(text: str, name: str) -> Iterator[Block]:
     """The next begins where a keyword comes again."""
-    block, seen = Block(name, 1, _OMM_KEYS), set()
+    block, seen = Block(name, 1, _OMM_KEYS), set[str]()
     for entry in ccsds.entries(text, name):
         if entry.key in seen:
             yield block
@@ -284,10 +289,10 @@ def _from_omm(block: Block) -> ElementSet:
     def value(key: str, unit: str) -> float:
         return block.read(key, lambda text: quantity(text, unit))
 
-    return ElementSet(
+    return _in_base_units(
         block.read("EPOCH", lambda text: parse_date(text, scale)[0]),
-        value("MEAN_MOTION", "rev/day") * 2 * np.pi / DAY,
+        value("MEAN_MOTION", "rev/day"),
         value("ECCENTRICITY", "n/a"),
-        *np.radians([value(key, "deg") for key in _ANGLE_KEYS]).tolist(),
+        [value(key, "deg") for key in _ANGLE_KEYS],
         value("BSTAR", "1/er"),
     )

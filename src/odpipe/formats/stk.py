@@ -16,6 +16,7 @@ from odpipe.formats.ephemeris import (
     Ephemeris,
     Extras,
     StateTable,
+    Stretch,
     center_named,
     in_icrf,
     stretches_of,
@@ -83,7 +84,7 @@ def read_stk(text: str, name: str, system: SolarSystem = BUILT_IN_BODIES) -> Eph
         raise InputError(f"{where(row)}: this time is earlier than the one before; sort the rows")
     states = in_icrf(states, frame, epoch, own, frozen)
     table = StateTable(epoch, own, states, *_interpolation(header))
-    stretches = []
+    stretches: list[Stretch] = []
     for rows in _segments(own, ends):
         part = with_velocities(table.part(rows)) if columns == 3 else table.part(rows)
         stretches += stretches_of(part, center, lambda row: where(rows.start + row))  # noqa: B023

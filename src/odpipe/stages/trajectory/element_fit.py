@@ -23,7 +23,10 @@ from odpipe.specs.trajectory import ElementFit
 
 _POINTS_A_REVOLUTION = 40
 _WORST_MISS = 5e-4  # of the distance; SGP4's own errors are several times less
-_REMEDY = 'give the study "gravity" of degree 4 or more, and check the area and mass of its "drag"'
+_REMEDY = (
+    'give the study "gravity" of degree 4 or more and, for a low perigee, a "drag" of the right '
+    "area and mass"
+)
 _STATE = [
     Unknown(STATE.name, column, axis=axis)
     for column, axis in zip(STATE_COLUMNS, np.eye(6).tolist(), strict=True)

@@ -23,7 +23,7 @@ class BodySection(Section):
     """A moon, an asteroid or a comet, or changes to a body that is built in."""
 
     ephemeris: File | None = None
-    """Its path: an SPK, an OEM or a Horizons table. For a planet, that of the planet itself."""
+    """Its path: any file that a trajectory can follow. For a planet, that of the planet itself."""
     object: str = ""
     """Which it is in its files, by NAIF's number or name. By default it is the one of its own name,
     or the only one."""
