@@ -129,10 +129,13 @@ class Orbit:
             self.passed_over.along(min(elapsed), max(elapsed))
         if self.followed:
             self.followed.review(min(elapsed), max(elapsed))
-        require_weather(self.spec.forces, [self.epoch + time for time in elapsed], self.path)
+        fitted = self.spec.element_fit.span if self.spec.element_fit else 0.0
+        flown = [self.epoch + time for time in (*elapsed, fitted)]
+        require_weather(self.spec.forces, flown, self.path)
+        last = self.epoch + max(stop, fitted)
         return replace(
             self.spec,
-            forces=with_weather_for(self.spec.forces, self.epoch + start, self.epoch + stop),
+            forces=with_weather_for(self.spec.forces, self.epoch + start, last),
             span=self.spec.system.covered(self.timeline, start, stop),
             uncertain=tuple(group for group in uncertain if PARAMETERS[group.type].on_orbit),
             followed_path=self.followed.spline(start, stop) if self.followed else None,
