@@ -59,3 +59,8 @@ def jacobian(function: Callable[[FloatArray], FloatArray], point: FloatArray) ->
     step = 1e-30
     columns = [function(point + 1j * step * axis).imag / step for axis in np.eye(point.shape[-1])]
     return np.stack(columns, axis=-1)
+
+
+def within_half(values: FloatArray, modulus: FloatArray) -> FloatArray:
+    """Less the nearest whole number of turns. A modulus of zero is none."""
+    return values - modulus * np.round(values / np.where(modulus > 0, modulus, np.inf))

@@ -44,6 +44,7 @@ CODES = {
     "wrong_frame": "Position fixes seem to be in another frame than they were taken for",
     "unsaid": "A file does not say what its values or times mean, and the usual is assumed",
     "below_horizon": "A station has observed a spacecraft that it cannot have seen",
+    "mixed_data": "One noise is given for data of unlike count times or bands",
     "repeated_samples": "Samples were given twice, and count once",
     "unread": "A column, a record or a part of a file is passed over",
     "unapplied": "A file's calibration or delay has not been applied",

@@ -13,7 +13,7 @@ from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import collecting
 from odpipe.errors import InputError
 from odpipe.formats.media_cards import read_cards
-from odpipe.measurements.cards import Card, sum_cards
+from odpipe.measurements.cards import MediaCard, sum_cards
 from odpipe.specs import codec
 
 TIMELINE = Timeline(Epoch.from_calendar("UTC", 2006, 2, 27), "TDB")
@@ -95,7 +95,7 @@ def test_the_dsns_seasonal_cards_hold_two_metres_at_every_complex():
 
 def test_cards_are_stored_and_know_their_lines():
     cards = tuple(read_cards(CARDS + ionosphere(1), "a.csp"))
-    assert codec.loads(codec.dumps(cards), tuple[Card, ...]) == cards
+    assert codec.loads(codec.dumps(cards), tuple[MediaCard, ...]) == cards
     assert [card.where for card in cards] == ["a.csp:2", "a.csp:5", "a.csp:7", "a.csp:8"]
     assert (cards[2].start.iso()[:4], cards[2].stop.iso()[:4]) == ("1972", "2048")
 

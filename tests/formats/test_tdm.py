@@ -58,7 +58,7 @@ def test_round_trip_halves_kilometres_on_a_two_way_path_only():
 @pytest.mark.parametrize(
     ("keyword", "metadata", "named"),
     [
-        ("RANGE", {"RANGE_UNITS": "RU"}, "RANGE_UNITS"),
+        ("RANGE", {"RANGE_UNITS": "ft"}, "RANGE_UNITS"),
         ("RANGE", {"CORRECTION_RANGE": 2}, "CORRECTIONS_APPLIED"),
         ("RANGE", {"TIMETAG_REF": "TRANSMIT", "RANGE_MODULUS": 50}, "TIMETAG_REF"),
         ("RANGE", {"RECEIVE_DELAY_1": -1}, "RECEIVE_DELAY_1"),
@@ -128,7 +128,7 @@ def test_a_clock_s_error_is_taken_out_of_values_and_tags(keyword, metadata, cloc
         (tdm_segment(f"TROPO_WET = {TAG} 0.1", f"STEC = {TAG} 9"), "unapplied", "TROPO_WET, STEC"),
         (tdm_segment(f"PRESSURE = {TAG} 900"), "unapplied", "PRESSURE"),
         (tdm_segment(f"ANGLE_1 = {TAG} 9"), "unread", "ANGLE_1"),
-        (tdm_segment(f"RECEIVE_FREQ_1 = {TAG} 8e9"), "unread", "RECEIVE_FREQ_1"),
+        (tdm_segment(f"RECEIVE_PHASE_CT_1 = {TAG} 8e9"), "unread", "RECEIVE_PHASE_CT_1"),
         (tdm_segment(f"DOR = {TAG} 0", TIME_SYSTEM="UT1"), "unread", "The DOR records"),
     ],
 )

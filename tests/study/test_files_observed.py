@@ -218,9 +218,9 @@ def test_media_that_do_not_fit_the_samples_are_named(tmp_path, media, words):
 )
 def test_a_refusal_is_about_the_data_that_the_set_asks_for(tmp_path, keys):
     text = tdm(
-        tdm_segment(*records("RECEIVE_FREQ", 8.4e9)),
+        tdm_segment(*records("DOPPLER_COUNT", 8.4e9)),
         tdm_segment(*records("RANGE", 1e5), RANGE_UNITS="RU"),
     )
-    message = r"asks for Doppler, but .* a\.tdm:11: its RECEIVE_FREQ records are not read"
+    message = r"asks for Doppler, but .* a\.tdm:11: its DOPPLER_COUNT records are not read"
     with pytest.raises(InputError, match=message):
         one_set(tmp_path, text, keys)

@@ -54,8 +54,8 @@ def test_a_set_selects_from_its_file(tmp_path, keys, expected):
 
 
 def test_an_unsupported_segment_counts_only_when_it_is_selected(tmp_path):
-    text = tdm(tdm_segment(*RANGES), tdm_segment(*RANGES, PARTICIPANT_1="DSS-43", RANGE_UNITS="RU"))
-    with pytest.raises(InputError, match=r'tracking\.set\.file: a\.tdm:\d+: RANGE_UNITS: "RU"'):
+    text = tdm(tdm_segment(*RANGES), tdm_segment(*RANGES, PARTICIPANT_1="DSS-43", RANGE_UNITS="ft"))
+    with pytest.raises(InputError, match=r'tracking\.set\.file: a\.tdm:\d+: RANGE_UNITS: "FT"'):
         observed(tmp_path, a_tdm=text)
     assert len(observed(tmp_path, "noise: 1 m, stations: DSS-14", a_tdm=text).links) == 1
 
@@ -154,9 +154,9 @@ def test_an_ambiguous_table_of_tracking_is_refused_at_its_line(tmp_path, table, 
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("orekit_ex2.tdm", "RECEIVE_FREQ_1, TRANSMIT_FREQ_2 data are not supported"),
-        ("orekit_ex4.tdm", 'RANGE_UNITS: "RU" is not supported'),
-        ("orekit_ex4.xml", 'RANGE_UNITS: "RU" is not supported'),
+        ("orekit_ex2.tdm", "the file holds doppler only"),
+        ("orekit_ex4.tdm", "a ramp is missing: no record says what DSS-24 sent"),
+        ("orekit_ex4.xml", "a ramp is missing: no record says what DSS-24 sent"),
         ("orekit_allkeywords.tdm", "holds delta_dor and doppler and range"),
         ("orekit_ex6.tdm", 'no station "NORTH"'),
     ],

@@ -25,7 +25,7 @@ from odpipe.astro.constants import (
     J2000_JULIAN_DATE,
     J2000_MODIFIED_JULIAN_DATE,
 )
-from odpipe.astro.orientation import Orientation
+from odpipe.astro.orientation import Orientation, centuries_of
 from odpipe.astro.spline import Tabulated
 from odpipe.astro.time import TT_MINUS_TAI, Epoch, Timeline, load_leap_seconds
 
@@ -104,6 +104,21 @@ def teme_to_celestial(timeline: Timeline, times: FloatArray) -> FloatArray:
     That is the definition of Vallado and others, "Revisiting Spacetrack Report #3".
     """
     return _FROM_TEME(*timeline.tt(times)).reshape(-1, 3, 3)
+
+
+def tidal_angles(timeline: Timeline, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Sidereal time plus half a turn, and Delaunay's five arguments [argument, time].
+
+    The phase of a tide is its order times the first, less some multiples of the others.
+    """
+    centuries = centuries_of(timeline, times)
+    delaunay = np.array(
+        [f(centuries) for f in (erfa.fal03, erfa.falp03, erfa.faf03, erfa.fad03, erfa.faom03)]
+    )
+    greenwich = fixed_to_celestial(timeline, times)[:, :, 0]
+    rotation = np.arctan2(greenwich[:, 1], greenwich[:, 0])
+    sidereal = rotation + 4612.156534 * ARCSECOND * centuries  # the equinox's precession
+    return sidereal + np.pi, delaunay
 
 
 def fixed_point_table(position: FloatArray, velocity: FloatArray, at: Epoch) -> Tabulated:

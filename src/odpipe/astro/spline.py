@@ -80,7 +80,9 @@ class Tabulated:
 
     _BLOCK = 8  # pieces made in one call
 
-    def __init__(self, function: Callable[[FloatArray, FloatArray], FloatArray], days: int) -> None:
+    def __init__(
+        self, function: Callable[[FloatArray, FloatArray], FloatArray], days: float
+    ) -> None:
         self._function = function
         self._days = days
         self._blocks: dict[int, FloatArray] = {}

@@ -14,6 +14,7 @@ from odpipe.astro.earth_orientation import (
     fixed_point_table,
 )
 from odpipe.astro.spline import Tabulated
+from odpipe.astro.station_tides import tide_table
 from odpipe.astro.time import Epoch, Timeline
 
 
@@ -56,6 +57,10 @@ class Station:
         """Geocentric position and velocity in celestial axes."""
         return fixed_point_state(self._table, timeline, times)
 
+    def tide(self, timeline: Timeline, times: FloatArray) -> FloatArray:
+        """What the solid tide adds to its state."""
+        return self._tide_table.with_rate(*timeline.tt(times))
+
     def local_axes(self, timeline: Timeline, times: FloatArray) -> FloatArray:
         """Rows, in celestial axes: away from the spin axis, east, and toward the north pole."""
         return np.stack([self._direction(axis, timeline, times) for axis in range(3)], axis=1)
@@ -85,6 +90,10 @@ class Station:
     @cached_property
     def _table(self) -> Tabulated:
         return fixed_point_table(self.position, self.velocity, self.epoch)
+
+    @cached_property
+    def _tide_table(self) -> Tabulated:
+        return tide_table(self.position)
 
     @cached_property
     def _direction_tables(self) -> list[Tabulated]:

@@ -94,10 +94,7 @@ class Problem:
         `noise` is each row's true scatter, and `a_priori` the mean of the constants if not zero.
         """
         size = self.layout.size
-        weighted = np.zeros((size + 1, len(inverse_sigma)))
-        np.multiply(self._rows, inverse_sigma, out=weighted[:size])
-        if residuals is not None:
-            weighted[size] = residuals * inverse_sigma
+        weighted = self._weighted(inverse_sigma, residuals)
         array, eliminated = self._filter(weighted, a_priori)
         self._require_observable(array, inverse_sigma)
         estimate, root, link = _smooth(array, eliminated)
@@ -115,9 +112,23 @@ class Problem:
             pull[segment] = whitened[:, rows] @ self._considered[:, rows].T
         return Solution(estimate, root, link, information, true_noise, pull)
 
+    def estimate(
+        self, inverse_sigma: FloatArray, residuals: FloatArray, a_priori: FloatArray
+    ) -> FloatArray:
+        """That of `solve` alone, for a problem that is known to be observable."""
+        return _smooth(*self._filter(self._weighted(inverse_sigma, residuals), a_priori))[0]
+
     def predict(self, estimate: FloatArray) -> FloatArray:
         """What an estimate changes each row by."""
         return np.einsum("vr,rv->r", self._rows, estimate[self._batch])
+
+    def _weighted(self, inverse_sigma: FloatArray, residuals: FloatArray | None) -> FloatArray:
+        size = self.layout.size
+        weighted = np.zeros((size + 1, len(inverse_sigma)))
+        np.multiply(self._rows, inverse_sigma, out=weighted[:size])
+        if residuals is not None:
+            weighted[size] = residuals * inverse_sigma
+        return weighted
 
     def _filter(
         self, weighted: FloatArray, a_priori: FloatArray | None

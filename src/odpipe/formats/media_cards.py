@@ -18,7 +18,7 @@ from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
 from odpipe.formats.text import number, shown
-from odpipe.measurements.cards import Card, CardMedium, DataType
+from odpipe.measurements.cards import CardMedium, DataType, MediaCard
 
 T = TypeVar("T")
 _CLAUSE = re.compile(r"([A-Z]+)\(([^()]*)\)")
@@ -43,7 +43,7 @@ _KNOWN = {*_NEEDED, *_SERIES, "SCID", "QUASAR"}
 _FIRST_YEAR = 1969  # of those that two digits name
 
 
-def read_cards(text: str, name: str) -> list[Card]:
+def read_cards(text: str, name: str) -> list[MediaCard]:
     """In the file's order. Commands that calibrate no medium known here are warned of."""
     cards = []
     unread: dict[str, list[int]] = {}
@@ -110,7 +110,7 @@ def _clauses(command: str) -> dict[str, str]:
     return clauses
 
 
-def _card(clauses: dict[str, str], predicted: bool, where: str) -> Card:
+def _card(clauses: dict[str, str], predicted: bool, where: str) -> MediaCard:
     words = [word for word in clauses if word in _SERIES]
     if len(words) != 1:
         raise InputError("a card needs just one of BY CONST, BY NRMPOW and BY TRIG")
@@ -123,7 +123,7 @@ def _card(clauses: dict[str, str], predicted: bool, where: str) -> Card:
     start, stop = _date(clauses["FROM"]), _date(clauses["TO"])
     if stop <= start:
         raise InputError(f"this card stops at {stop}, which is not after its start at {start}")
-    return Card(
+    return MediaCard(
         _chosen("MODEL", clauses, _MEDIA),
         _site(clauses["DSN"]),
         _chosen("ADJUST", clauses, _DATA_TYPES),

@@ -6,11 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import FloatArray, IntArray
 from odpipe.astro.time import ROUNDING, Epoch
 from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
 from odpipe.measurements.links import Observable
+from odpipe.measurements.ramps import Ramps
 
 Told: TypeAlias = tuple[tuple[str, Any], ...]  # the fields of an observable that a file gives
 
@@ -39,11 +40,35 @@ class MediaSeries:
 
 
 @dataclass(frozen=True, eq=False)
+class RampSeries:
+    """A run of one transmitter's ramps, as `Ramps` has them but in TDB seconds."""
+
+    where: str
+    transmitter: str
+    epoch: Epoch
+    starts: FloatArray
+    stops: FloatArray
+    frequencies: FloatArray
+    rates: FloatArray
+
+
+@dataclass(frozen=True)
+class Raw:
+    """What is known of values that are received frequencies in Hz, or range units."""
+
+    uplink_delay: float = 0.0  # s, from the transmitter's electronics to its antenna
+    excess: float = 0.0  # s of the round trip, spent in equipment, that are still in a range
+    ratio: float = 0.0  # the transponder's, if the file says
+    oscillator: float = 0.0  # the nominal frequency of a one-way downlink, if it has no ramps
+    ramps: Ramps | None = None  # once those of all the files are joined
+
+
+@dataclass(frozen=True, eq=False)
 class Track:
     """Samples of one observable along one path, in odpipe's own conventions.
 
-    Values are in km, km/s or rad and one-way units, with a column for each of any components. Times
-    are of reception, at the middle of any count.
+    Unless they are `raw`, values are in km, km/s or rad and one-way units, with a column for each
+    of any components. Times are of reception, at the middle of any count.
     """
 
     where: str  # the file and the line
@@ -64,6 +89,14 @@ class Track:
     media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied
     frame: str = ""  # of a position or a direction among the stars, if the file says
     told: Told = ()
+    raw: Raw | None = None
+    records: IntArray | None = None  # the number of each sample's record, in a binary file
+
+    def place_of(self, row: int) -> str:
+        """A sample's record, or else the track's first line."""
+        if self.records is None:
+            return self.where
+        return f"{self.where.rpartition(' ')[0]} {self.records[row]:,}"
 
 
 def paired_angles(

@@ -6,7 +6,9 @@ Here seconds are the round trip, and km and km/s are half of it unless `round_tr
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,24 +19,37 @@ from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.ccsds import Block, Entry, quantity
-from odpipe.formats.dates import parse_dates, time_scale
-from odpipe.formats.observations import Calibrations, MediaSeries, Track, paired_angles
+from odpipe.formats.dates import parse_date, parse_dates, time_scale
+from odpipe.formats.observations import (
+    Calibrations,
+    MediaSeries,
+    RampSeries,
+    Raw,
+    Track,
+    paired_angles,
+)
 from odpipe.formats.tdm_angles import ANGLE_KEYS, ANGLE_TYPES, angle_frame, told_of_angles
 from odpipe.formats.tdm_clocks import CLOCK_KEYS, ClockSeries, with_clocks
+from odpipe.formats.tdm_ramps import ramp_series
 from odpipe.formats.tdm_unread import MEDIA_KEYS, OTHER_DATA_KEYS, numbered, say_unread, unheeded
-from odpipe.formats.text import shown
+from odpipe.formats.text import number, shown
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
+from odpipe.measurements.observables.doppler import Doppler
 
 INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
 
+_RECEIVED = ("RECEIVE_FREQ", *numbered("RECEIVE_FREQ"))
+_SENT, _SENT_RATES = numbered("TRANSMIT_FREQ"), numbered("TRANSMIT_FREQ_RATE")
 _TYPES = {keyword: kind for kind in OBSERVABLES.values() for keyword in kind.tdm_keywords}
+_TYPES |= dict.fromkeys(_RECEIVED, Doppler)
 _UNITS = {"DOR": "s", "CLOCK_BIAS": "s", "CLOCK_DRIFT": "s/s"}
 _UNITS |= dict.fromkeys(ANGLE_KEYS, "deg")
+_UNITS |= dict.fromkeys((*_RECEIVED, *_SENT), "hz") | dict.fromkeys(_SENT_RATES, "hz/s")
 _UNITS |= {"TROPO_DRY": "m", "TROPO_WET": "m", "STEC": "tecu"}
 _MEDIA = {"TROPO_DRY": ("dry", 1e-3), "TROPO_WET": ("wet", 1e-3), "STEC": ("electrons", 1e16)}
 _UNCHOSEN = Calibrations()
-_DATA_KEYS = {*_TYPES, *CLOCK_KEYS, *OTHER_DATA_KEYS}
+_DATA_KEYS = {*_TYPES, *_SENT, *_SENT_RATES, *CLOCK_KEYS, *OTHER_DATA_KEYS}
 _METADATA_KEYS = (
     *("TIME_SYSTEM", "TRACK_ID", "MODE", "PATH", "PATH_1", "PATH_2", "TIMETAG_REF"),
     *numbered("PARTICIPANT", "TRANSMIT_DELAY", "RECEIVE_DELAY"),
@@ -42,9 +57,10 @@ _METADATA_KEYS = (
     *("RANGE_MODULUS", "RANGE_UNITS", "CORRECTION_RANGE", "CORRECTION_DOPPLER"),
     *("ANGLE_TYPE", "REFERENCE_FRAME", "CORRECTION_ANGLE_1", "CORRECTION_ANGLE_2"),
     *("CORRECTION_ABERRATION_YEARLY", "CORRECTIONS_APPLIED"),
+    *("FREQ_OFFSET", "TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR"),
     # The rest only describe, or belong to data that are not read, or are `unheeded`.
-    *("DATA_TYPES", "START_TIME", "STOP_TIME", "DATA_QUALITY", "RANGE_MODE", "FREQ_OFFSET"),
-    *("TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR", "CORRECTION_ABERRATION_DIURNAL"),
+    *("DATA_TYPES", "START_TIME", "STOP_TIME", "DATA_QUALITY", "RANGE_MODE"),
+    "CORRECTION_ABERRATION_DIURNAL",
     *("INTERPOLATION", "INTERPOLATION_DEGREE", *numbered("EPHEMERIS_NAME")),
     *(f"DOPPLER_COUNT_{word}" for word in ("BIAS", "SCALE", "ROLLOVER")),
     *(f"CORRECTION_{word}" for word in ("MAG", "RCS", "RECEIVE", "TRANSMIT")),
@@ -62,11 +78,16 @@ class _Series:
     elapsed: FloatArray
     values: FloatArray
 
+    @property
+    def is_raw(self) -> bool:
+        return _unit(self.key, self.metadata) in ("hz", "ru")
+
 
 def read_tdm(
     text: str, name: str, round_trip: bool = False, chosen: Calibrations = _UNCHOSEN
-) -> list[Track]:
+) -> list[Track | RampSeries]:
     tracks, clock_series, media, untimed = [], [], [], []
+    ramps: list[RampSeries] = []
     read = {*_TYPES, *CLOCK_KEYS * chosen.clocks, *MEDIA_KEYS * bool(chosen.media)}
     skipped = {*CLOCK_KEYS * (not chosen.clocks), *MEDIA_KEYS * (chosen.media is False)}
     others: dict[str, int] = {}
@@ -74,8 +95,10 @@ def read_tdm(
     for metadata, data in ccsds.segments(text, name, _METADATA_KEYS):
         comments = {entry.value for entry in data if entry.key == "COMMENT"}
         light_time, angles = INSTANTANEOUS not in comments, {}
-        for key, entries in _records(metadata, data).items():
-            if key in skipped:
+        records = _records(metadata, data)
+        ramps += _ramps(metadata, records)
+        for key, entries in records.items():
+            if key in skipped or key in _SENT or key in _SENT_RATES:
                 continue
             if key not in read:
                 others.setdefault(key, entries[0].line)
@@ -101,14 +124,47 @@ def read_tdm(
         warn("unread", f"{fault}. The angles of such segments are not read")
     if untimed and not tracks:
         raise InputError(untimed[0][0])
-    if not tracks:
+    if not tracks and not ramps:
         held = f"{', '.join(sorted(others))} data are not supported" if others else "it has no data"
-        raise InputError(f"{name}: {held}; odpipe reads {', '.join(_TYPES)}")
+        known = (key for key in _TYPES if key not in _RECEIVED[1:])
+        raise InputError(f"{name}: {held}; odpipe reads {', '.join(known)}")
     for key, fault in {key: fault for fault, key in reversed(untimed)}.items():
         warn("unread", f"{fault}. The {key} records of such segments are not read")
     say_unread(name, others)
-    shared = tuple(media)
-    return [replace(track, media=shared) for track in with_clocks(tracks, clock_series)]
+    shared, tracks = tuple(media), _one_form_of_doppler(tracks)
+    return [*(replace(track, media=shared) for track in with_clocks(tracks, clock_series)), *ramps]
+
+
+def _one_form_of_doppler(tracks: list[Track]) -> list[Track]:
+    """A file that gives it in km/s may also list the frequencies that it was made from."""
+    doppler = [track for track in tracks if track.kind is Doppler]
+    if len(raw := [track for track in doppler if track.raw]) in (0, len(doppler)):
+        return tracks
+    warn(
+        "unread",
+        f"{raw[0].where}: its RECEIVE_FREQ records are not read, as it has Doppler in km/s too; to "
+        "fit them, give them a file of their own",
+    )
+    return [track for track in tracks if not (track.raw and track.kind is Doppler)]
+
+
+def _ramps(metadata: Block, records: dict[str, list[Entry]]) -> Iterator[RampSeries]:
+    for key, rate_key in zip(_SENT, _SENT_RATES, strict=True):
+        if rate_key in records and key not in records:
+            where = f"{metadata.name}:{records[rate_key][0].line}"
+            warn("unread", f"{where}: {rate_key} is not read without a {key} in its segment")
+        if key not in records or _time_fault(metadata):
+            continue
+        sent, rates = _series(key, metadata, records[key]), np.zeros((2, 0))
+        if rate_key in records:
+            own = _series(rate_key, metadata, records[rate_key])
+            rates = np.array([(own.epoch - sent.epoch) + own.elapsed, own.values])
+        stop, scale = None, metadata.read("TIME_SYSTEM", time_scale)
+        if "STOP_TIME" in metadata:
+            stop = metadata.read("STOP_TIME", partial(parse_date, scale=scale))[0] - sent.epoch
+        frequencies = np.array([sent.elapsed, sent.values + _correction(metadata, key)])
+        name = metadata.read(f"PARTICIPANT_{key[-1]}", str)
+        yield ramp_series(sent.where, name, sent.epoch, frequencies, rates, stop)
 
 
 def _time_fault(metadata: Block) -> str:
@@ -201,7 +257,7 @@ def _described(series: _Series, kind: type[Observable]) -> Track:
         bands=(metadata.read("TRANSMIT_BAND", str, ""), metadata.read("RECEIVE_BAND", str, "")),
         label=metadata.read("TRACK_ID", str, ""),
         participants=tuple(_participants(metadata)),
-        cautions=tuple(unheeded(metadata)),
+        cautions=tuple(unheeded(metadata, series.is_raw)),
     )
 
 
@@ -242,7 +298,7 @@ def _angles(metadata: Block, records: dict[str, list[Entry]], comments: set[str]
 
 def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Track:
     metadata, kind = series.metadata, _TYPES[series.key]
-    track = _described(series, kind)
+    track, raw = _described(series, kind), series.is_raw
     try:
         mode = "SINGLE_DIFF" if kind.on_baseline else "SEQUENTIAL"
         metadata.choice("MODE", mode, default=mode)
@@ -250,6 +306,8 @@ def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Tr
         track = replace(track, path=tuple(metadata.read(f"PARTICIPANT_{n}", str) for n in path))
         track = replace(track, values=series.values + _correction(metadata, series.key))
         share = 0.5 if round_trip and path[2:] else 1.0
+        if raw:
+            track, share = _raw(track, series, path), 1.0
         if series.key == "RANGE":
             return _range(track, metadata, path, share, station_delays)
         metadata.choice("TIMETAG_REF", "RECEIVE", default="RECEIVE")
@@ -257,9 +315,31 @@ def _track(series: _Series, round_trip: bool, station_delays: bool | None) -> Tr
         if series.key == "DOR":
             return _dor(track, metadata, path)
         track = replace(track, values=share * track.values)
-        return _counted(track, metadata) if series.key == "DOPPLER_INTEGRATED" else track
+        if raw and "INTEGRATION_INTERVAL" not in metadata:
+            return replace(track, count_time=None)
+        return _counted(track, metadata) if raw or series.key == "DOPPLER_INTEGRATED" else track
     except InputError as error:
         return replace(track, refusal=f"{error} (for the {series.key} data)")
+
+
+def _raw(track: Track, series: _Series, path: list[str]) -> Track:
+    metadata, values = series.metadata, track.values
+    if path[3:]:
+        raise metadata.refusal("PATH", "frequencies and range units through a relay are not read")
+    if series.key in _RECEIVED:
+        if series.key[-1] not in ("Q", path[-1]):
+            raise metadata.refusal("PATH", f"it does not end at participant {series.key[-1]}")
+        values = values + metadata.read("FREQ_OFFSET", partial(quantity, unit="hz"), 0.0)
+    else:
+        metadata.choice("RANGE_MODE", "COHERENT", default="COHERENT")
+    ratio, keys = 0.0, ("TURNAROUND_NUMERATOR", "TURNAROUND_DENOMINATOR")
+    if any(key in metadata for key in keys):
+        down, up = (metadata.read(key, number) for key in keys)
+        if min(down, up) <= 0:
+            raise metadata.refusal(keys[up <= 0], "it must be more than zero")
+        ratio = down / up
+    delay = _delay(metadata, "TRANSMIT", path[0])
+    return replace(track, values=values, raw=Raw(uplink_delay=delay, ratio=ratio))
 
 
 def _path(metadata: Block, key: str) -> list[str]:
@@ -300,13 +380,18 @@ def _range(
     The standard leaves the stations' in the round trip too, unless the partners agree otherwise
     (3.4.15.2). No keyword says whether they did.
     """
-    unit = metadata.choice("RANGE_UNITS", "KM", "S", default="KM").lower()
+    unit = metadata.choice("RANGE_UNITS", "KM", "S", "RU", default="KM").lower()
     scale = SPEED_OF_LIGHT / 2 if unit == "s" else share
     held = sum(_delay(metadata, way, n) for n in path[1:-1] for way in ("RECEIVE", "TRANSMIT"))
     ground = _delay(metadata, "TRANSMIT", path[0]) + _delay(metadata, "RECEIVE", path[-1])
     if ground and station_delays is None:
         track = replace(track, cautions=(*track.cautions, _delays_kept(metadata, path, ground)))
     modulus = scale * _amount(metadata, "RANGE_MODULUS", unit)
+    if track.raw:
+        metadata.choice("TIMETAG_REF", "RECEIVE", default="RECEIVE")
+        raw = replace(track.raw, excess=held + (ground if station_delays else 0.0))
+        elapsed = track.elapsed - _delay(metadata, "RECEIVE", path[-1])
+        return replace(track, elapsed=elapsed, modulus=modulus, raw=raw)
     values = scale * track.values - (ground * SPEED_OF_LIGHT / 2 if station_delays else 0.0)
     if metadata.choice("TIMETAG_REF", "RECEIVE", "TRANSMIT", default="RECEIVE") == "RECEIVE":
         elapsed = track.elapsed - _delay(metadata, "RECEIVE", path[-1])

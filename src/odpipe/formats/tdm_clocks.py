@@ -90,7 +90,14 @@ class _Clocks:
         cautions = track.cautions
         share = 0.5 if track.path[2:] else 1.0
         error = SPEED_OF_LIGHT * share * (rate if track.kind.unit == "km/s" else lead)
-        if track.kind.unit == "km" and not track.second_receiver:
+        if track.raw and track.kind.unit == "km/s":
+            error = -rate * track.values  # a clock that gains reads a frequency too low
+        elif track.raw:
+            if lead.any():
+                text = "the two clocks' difference stays in range units; take it out beforehand"
+                cautions += (Caution("unapplied", f"{track.where}: {text}"),)
+            error = np.zeros(len(times))
+        elif track.kind.unit == "km" and not track.second_receiver:
             # The transmitter's clock, which starts the round trip, drifts during it.
             drift = self._lead(_TRUE, near, times)[1]
             if not track.modulus:

@@ -11,19 +11,14 @@ def numbered(*keys: str) -> list[str]:
     return [f"{key}_{n}" for key in keys for n in range(1, 6)]
 
 
-_FREQUENCIES = (
-    *("DOPPLER_COUNT", "RECEIVE_FREQ"),
-    *numbered("RECEIVE_FREQ", "TRANSMIT_FREQ", "TRANSMIT_FREQ_RATE"),
-    *numbered("RECEIVE_PHASE_CT", "TRANSMIT_PHASE_CT"),
-)
+_PHASES = ("DOPPLER_COUNT", *numbered("RECEIVE_PHASE_CT", "TRANSMIT_PHASE_CT"))
 _WEATHER = ("PRESSURE", "RHUMIDITY", "TEMPERATURE")
 MEDIA_KEYS = ("TROPO_DRY", "TROPO_WET", "STEC")
 # Each family of records, with its warning's code, what becomes of it, and the remedy.
 _FAMILIES = {
-    _FREQUENCIES: (
+    _PHASES: (
         "unread",
-        "not read; give Doppler as DOPPLER_INTEGRATED in km/s, and the carrier as the set's "
-        '"uplink" and "downlink"',
+        "not read; give the mean frequency between each two as RECEIVE_FREQ or TRANSMIT_FREQ",
     ),
     ("MAG", "RCS"): ("unread", "not read, and add nothing to the solution"),
     ("VLBI_DELAY",): (
@@ -52,7 +47,7 @@ def say_unread(name: str, first_lines: Mapping[str, int]) -> None:
             warn(code, f"{name}:{first_lines[held[0]]}: its {', '.join(held)} records are {fate}")
 
 
-def unheeded(metadata: Block) -> Iterator[Caution]:
+def unheeded(metadata: Block, raw: bool = False) -> Iterator[Caution]:
     """Keywords that say something of a segment's data, and change nothing here."""
 
     def said(code: str, key: str, fate: str) -> Caution:
@@ -66,6 +61,8 @@ def unheeded(metadata: Block) -> Iterator[Caution]:
         if key in metadata:
             yield said("unread", key, 'is not opened; give it under "trajectory" or "relays"')
     if metadata.read("CORRECTIONS_APPLIED", str.upper, "") != "YES":
-        for key in ("CORRECTION_RECEIVE", "CORRECTION_TRANSMIT"):
+        for key in (
+            ("CORRECTION_DOPPLER",) if raw else ("CORRECTION_RECEIVE", "CORRECTION_TRANSMIT")
+        ):
             if metadata.read(key, str, "").upper().partition("E")[0].strip("+-0. "):
                 yield said("unapplied", key, "is not applied; work it into the values beforehand")

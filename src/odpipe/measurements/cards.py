@@ -21,7 +21,7 @@ _SEAM = 2e-3  # s; a card starts a millisecond after the one before it stops
 
 
 @dataclass(frozen=True)
-class Card:
+class MediaCard:
     """With u = t - start, its series is one of:
 
     - `CONST`: c0.
@@ -78,7 +78,7 @@ class CardSum:
 
 
 def sum_cards(
-    cards: Iterable[Card],
+    cards: Iterable[MediaCard],
     antenna: str,
     medium: CardMedium,
     timeline: Timeline,

@@ -23,7 +23,7 @@ from odpipe.astro.ephemeris import body_position
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Timeline, tdb_minus_tt
 from odpipe.errors import Unsolvable
-from odpipe.measurements.participants import Antenna, Participant
+from odpipe.measurements.participants import Antenna, Craft, Participant
 from odpipe.measurements.readings import Event, Reading
 from odpipe.measurements.shapiro import lesser_delays, main_mass, shapiro_delay
 
@@ -66,6 +66,7 @@ class Signal(Reading):
     legs: tuple[Leg, ...]
     slowness: float  # 1/c, or zero in the instantaneous model
     shapiro: FloatArray  # of the main mass
+    held: float = 0.0  # by the spacecraft's transponder, as a length
 
     @property
     def distance(self) -> FloatArray:
@@ -74,16 +75,16 @@ class Signal(Reading):
 
     @property
     def delay(self) -> FloatArray:
-        """What relativity adds to the distance, as station clocks measure it."""
+        """What relativity and the transponder add to the distance, as station clocks measure it."""
         if not self.slowness:
-            return self.shapiro
+            return self.shapiro + self.held
         legs = zip(self.gains, lesser_delays(self.timeline, self.events), strict=True)
         gravity = self.shapiro + sum(gain * delay for gain, delay in legs)
         (sent, sent_own), (received, own) = map(self._clock_lag, (self.events[0], self.events[-1]))
         # A tag is put on the timeline as if its clock were at the Earth's centre. The signal
         # really came later by the station's own term, and the path had grown meanwhile.
         grown = self.rate * self.slowness * own
-        return gravity + (sent - received) + (sent_own - own) + grown
+        return gravity + (sent - received) + (sent_own - own) + grown + self._holding()
 
     @cached_property
     def rate(self) -> FloatArray:
@@ -128,6 +129,13 @@ class Signal(Reading):
             for event, sign in ((leg.start, 1), (leg.end, -1))
             if isinstance(event.participant, Antenna)
         ]
+
+    def _holding(self) -> FloatArray | float:
+        """The uplink then arrived earlier, and so had another length."""
+        for leg, gain in zip(self.legs, self.gains, strict=True) if self.held else ():
+            if isinstance(craft := leg.start.participant, Craft) and not craft.name:
+                return self.held * gain / self._stretch(leg)
+        return 0.0
 
     def _stretch(self, leg: Leg) -> FloatArray:
         return 1 / (1 - self.slowness * dot(leg.direction, leg.start.velocity))

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, TypeAlias
 
 from odpipe.arrays import BoolArray, FloatArray
 from odpipe.astro.bodies import Body
+from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Timeline
 from odpipe.dynamics.trajectory import Trajectory
@@ -15,6 +16,7 @@ from odpipe.measurements.participants import Antenna, BodyCenter, Craft, Partici
 from odpipe.measurements.readings import Reading
 
 SPACECRAFT = ""  # its name in a path; nothing else can have it
+RADIO_KEYS = ("media", "transponder_delay", "turnaround_ratio")  # of range and Doppler
 Columns: TypeAlias = Iterator[tuple[str, FloatArray]]
 # From a quantity for each of a reading's times (the last axis) to its effect on each sample.
 Combination: TypeAlias = Callable[[FloatArray], FloatArray]
@@ -104,6 +106,12 @@ class Observable(ABC):
     @abstractmethod
     def observe(self, scene: "Scene", link: "Link", times: FloatArray) -> Observation: ...
 
+    def reduce(
+        self, scene: "Scene", link: "Link", times: FloatArray, raw: FloatArray, modulus: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """A file's values and their modulus in `unit`, or NaN where they cannot be had."""
+        return raw, modulus
+
     def signals(self, scene: "Scene", link: "Link", times: FloatArray) -> list[Signal]:
         """Those that must be above the horizon. The first is the link's own."""
         return [scene.trace(link, times)]
@@ -135,6 +143,8 @@ class Link:
     route: Route
     frequencies: tuple[float, ...]  # Hz for each leg; infinite where plasma is calibrated away
     light_time: bool = True
+    station_tides: bool = False
+    transponder_delay: float = 0.0  # s
 
     @property
     def share(self) -> float:
@@ -156,16 +166,17 @@ class Scene:
     def timeline(self) -> Timeline:
         return self.spacecraft.timeline
 
-    def participant(self, name: str) -> Participant:
+    def participant(self, name: str, tides: bool = False) -> Participant:
         if name == SPACECRAFT:
             return Craft(self.spacecraft)
         if name in self.stations:
-            return Antenna(self.stations[name], self.timeline)
+            return Antenna(self.stations[name], self.timeline, tides)
         if name in self.relays:
             return Craft(self.relays[name], name)
         return BodyCenter(self.spacecraft.system.named(name), self.timeline)
 
     def trace(self, link: Link, received: FloatArray, receiver: str = "") -> Signal:
         *earlier, own = link.route.path
-        path = list(map(self.participant, (*earlier, receiver or own)))
-        return trace(path, self.timeline, received - self.clocks.get(own, 0.0), link.light_time)
+        path = [self.participant(name, link.station_tides) for name in (*earlier, receiver or own)]
+        signal = trace(path, self.timeline, received - self.clocks.get(own, 0.0), link.light_time)
+        return replace(signal, held=SPEED_OF_LIGHT * link.transponder_delay)

@@ -23,6 +23,15 @@ def chao_mapping(elevation_rad: FloatArray, a: float, b: float) -> FloatArray:
     return 1.0 / (np.sin(elevation_rad) + a / (np.tan(elevation_rad) + b))
 
 
+def standard_zenith_delays_km(latitude_rad: float, height_km: float) -> tuple[float, float]:
+    """Dry and wet, by Saastamoinen's formulas in the standard atmosphere, half saturated."""
+    kelvin = 288.15 - 6.5 * np.clip(height_km, -1.0, 11.0)
+    pressure_hpa = 1013.25 * (kelvin / 288.15) ** 5.25588
+    vapour_hpa = 0.5 * 6.1078 * np.exp(17.27 * (kelvin - 273.15) / (kelvin - 35.85))
+    gravity = 1 - 0.00266 * np.cos(2 * latitude_rad) - 0.00028 * height_km
+    return 2.2768e-6 * pressure_hpa / gravity, 2.277e-6 * (1255 / kelvin + 0.05) * vapour_hpa
+
+
 def thin_shell_mapping(elevation_rad: FloatArray) -> FloatArray:
     """Slant delay per unit of zenith delay, for an ionosphere that is a shell at 350 km."""
     sine_at_shell = EARTH_RADIUS / (EARTH_RADIUS + _SHELL_HEIGHT) * np.cos(elevation_rad)

@@ -32,6 +32,7 @@ class Participant(ABC):
 class Antenna(Participant):
     station: Station
     timeline: Timeline
+    tides: bool = False
 
     @property
     def carrier(self) -> Body:
@@ -42,6 +43,8 @@ class Antenna(Participant):
 
     def states(self, times: FloatArray) -> FloatArray:
         local = self.station.state(self.timeline, times)
+        if self.tides:
+            local = local + self.station.tide(self.timeline, times)
         if origin_of(self.timeline) == self.carrier:
             return local
         earth = self.earth(times)

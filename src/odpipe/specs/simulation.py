@@ -9,7 +9,7 @@ from odpipe.astro.stations import Station
 from odpipe.astro.time import Epoch
 from odpipe.dynamics.forces import Force
 from odpipe.dynamics.parameters import ColumnGroup
-from odpipe.measurements.calibrations import MediaRecords
+from odpipe.measurements.calibrations import NominalMedia
 from odpipe.measurements.ionosphere import Ionosphere
 from odpipe.measurements.links import Link
 from odpipe.measurements.observables import Observable
@@ -59,7 +59,7 @@ class TrackingSpec:
     windows: tuple[Window, ...] | None = None
     observed: tuple[Observed, ...] = ()  # for each link
     pass_gap: float | None = None  # the longest silence within an observed pass
-    media: tuple[MediaRecords, ...] | None = None  # to be taken out of observed values
+    media: tuple[NominalMedia, ...] | None = None  # to be taken out of observed values
 
     @property
     def observable(self) -> Observable:

@@ -93,7 +93,7 @@ def _data(
     spec = tracking.sets[name]
     rule = get(solution.weights, name) or WeightsSection()
     origin = (
-        f"from {section.file.name}"
+        f"from {section.file_name}"
         if section.file
         else f"simulated every {_duration(spec.interval)}"
     )

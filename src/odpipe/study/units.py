@@ -57,9 +57,10 @@ nHz = Hz / 1e9
 kHz = 1000 Hz
 MHz = 1e6 Hz
 GHz = 1e9 Hz
+RU = [range_unit]
 percent = 0.01
 """
-_BASES = {"[length]": "km", "[angle]": "rad", "[mass]": "kg", "[time]": "s"}
+_BASES = {"[length]": "km", "[angle]": "rad", "[mass]": "kg", "[range_unit]": "RU", "[time]": "s"}
 _NAMED = {"1/s": "Hz", "1/s^2": "Hz/s"}
 _EXAMPLES = {
     "km": 'a length such as "30 cm"',

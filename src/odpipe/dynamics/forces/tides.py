@@ -10,13 +10,12 @@ where E is the solid harmonic and k the Love number of that degree and order.
 
 from dataclasses import dataclass
 
-import erfa
 import numpy as np
 
 from odpipe.arrays import FloatArray, apply, transposed
 from odpipe.astro.bodies import Body
 from odpipe.astro.constants import DAY
-from odpipe.astro.orientation import centuries_of
+from odpipe.astro.earth_orientation import tidal_angles
 from odpipe.dynamics.forces.base import Arc, Force, Kernel, look_up
 from odpipe.dynamics.forces.body_fixed import (
     add_turned,
@@ -154,17 +153,10 @@ class SolidTide(Force):
 
 def earth_waves(arc: Arc, times: FloatArray) -> Expansion:
     """What the Love numbers' change with frequency adds to degree 2: [time, order]."""
-    assert arc.central_body.orientation
-    centuries = centuries_of(arc.timeline, times)
-    delaunay = np.array(
-        [f(centuries) for f in (erfa.fal03, erfa.falp03, erfa.faf03, erfa.fad03, erfa.faom03)]
-    )
-    greenwich = arc.central_body.orientation.to_celestial(arc.timeline, times)[:, :, 0]
-    rotation = np.arctan2(greenwich[:, 1], greenwich[:, 0])
-    sidereal = rotation + 4612.156534 * erfa.DAS2R * centuries  # the equinox's precession
     waves = np.zeros((len(times), 3), dtype=complex)
+    sidereal, delaunay = tidal_angles(arc.timeline, times)
     for order, multiples, amplitude in _EARTH_WAVES:
-        angle = order * (sidereal + np.pi) - multiples @ delaunay
+        angle = order * sidereal - multiples @ delaunay
         waves[:, order] += 1e-12 * amplitude * np.exp(1j * angle)
     return waves * [1, -1j, 1]
 

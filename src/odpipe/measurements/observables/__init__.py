@@ -10,6 +10,7 @@ from odpipe.measurements.observables.doppler import Doppler
 from odpipe.measurements.observables.optical import Optical
 from odpipe.measurements.observables.pointing import AzimuthElevation
 from odpipe.measurements.observables.position import Position
+from odpipe.measurements.observables.ramped import RampedDoppler, SequentialRange
 from odpipe.measurements.observables.range import Range
 from odpipe.measurements.observables.telescope import RightAscensionDeclination
 
@@ -23,3 +24,9 @@ _KINDS: tuple[type[Observable], ...] = (
     RightAscensionDeclination,
 )
 OBSERVABLES = {kind.name: kind for kind in _KINDS}
+# The forms that they take for a file of received frequencies or range units.
+RAMPED: dict[type[Observable], type[Observable]] = {Doppler: RampedDoppler, Range: SequentialRange}
+
+
+def is_ramped(observable: Observable) -> bool:
+    return type(observable) in RAMPED.values()

@@ -1,13 +1,38 @@
 """Doppler."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from odpipe.arrays import FloatArray
+from odpipe.arrays import FloatArray, IntArray
 from odpipe.astro.constants import EARTH_ROTATION_RATE, SPEED_OF_LIGHT
 from odpipe.measurements.light_time import Signal
-from odpipe.measurements.links import SPACECRAFT, Link, Observable, Observation, Scene
+from odpipe.measurements.links import RADIO_KEYS, SPACECRAFT, Link, Observable, Observation, Scene
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """The signals at the middles of some counts, and at their ends, which neighbours share."""
+
+    edges: FloatArray
+    middle: Signal
+    ends: Signal
+    first: IntArray
+    last: IntArray
+    pace: FloatArray | float = 1.0  # seconds of the timeline in one of those that are counted
+
+    @cached_property
+    def duration(self) -> FloatArray:
+        return self.edges[self.last] - self.edges[self.first]
+
+    def slope(self, quantity: FloatArray) -> FloatArray:
+        """The mean rate, over each count, of something that is known at the ends."""
+        return (quantity[..., self.last] - quantity[..., self.first]) * (self.pace / self.duration)
+
+    def mean(self, at_ends: FloatArray, at_middle: FloatArray) -> FloatArray:
+        """By Simpson's rule."""
+        return (4 * at_middle + at_ends[self.first] + at_ends[self.last]) / 6
 
 
 @dataclass(frozen=True)
@@ -20,7 +45,7 @@ class Doppler(Observable):
     name = "doppler"
     words = "Doppler"
     unit = "km/s"
-    keys = ("link", "transmitter", "relays", "count_time", "solar_scintillation")
+    keys = ("link", "transmitter", "relays", "count_time", "solar_scintillation", *RADIO_KEYS)
     carrier_phase = True
     spellings = ("range rate",)
     tdm_keywords = ("DOPPLER_INSTANTANEOUS", "DOPPLER_INTEGRATED")
@@ -40,26 +65,31 @@ class Doppler(Observable):
         return self.tdm_keywords[bool(self.count_time)]
 
     def observe(self, scene: Scene, link: Link, times: FloatArray) -> Observation:
-        middle, share = scene.trace(link, times), link.share
+        counts, share = self.counts(scene, link, times), link.share
+        rate = self.path_rate(counts, link)
+        return Observation(share * rate, [(counts.ends, lambda x: share * counts.slope(x))])
+
+    def counts(self, scene: Scene, link: Link, times: FloatArray) -> Counts:
+        middle = scene.trace(link, times)
         count = self.count_time or _short_count(middle)
         edges, index = np.unique([times - count / 2, times + count / 2], return_inverse=True)
-        first, last = index.reshape(2, -1)
-        ends, duration = scene.trace(link, edges), edges[last] - edges[first]
+        return Counts(edges, middle, scene.trace(link, edges), *index.reshape(2, -1))
 
-        def difference(quantity: FloatArray) -> FloatArray:
-            return (quantity[..., last] - quantity[..., first]) * (share / duration)
-
-        geometric = share * middle.rate
+    def path_rate(self, counts: Counts, link: Link) -> FloatArray:
+        """The mean rate of the whole path's length."""
+        middle, ends = counts.middle, counts.ends
+        geometric = middle.rate * counts.pace
         if self.count_time:
             # Differencing interplanetary ranges loses most of their digits. Simpson's rule on the
             # rate loses none, and is the better value wherever the two agree within that rounding.
-            distance, rate = ends.distance, ends.rate
-            differenced = difference(distance)
-            integrated = (4 * geometric + share * (rate[first] + rate[last])) / 6
-            size = distance[last] + np.abs(middle.legs[-1].end.position).max(axis=1)
-            agree = np.abs(integrated - differenced) < 8 * np.spacing(size) / duration
+            distance = ends.distance
+            differenced = counts.slope(distance)
+            integrated = counts.mean(ends.rate, middle.rate) * counts.pace
+            size = distance[counts.last] + np.abs(middle.legs[-1].end.position).max(axis=1)
+            rounding = 8 * np.spacing(size) / counts.duration
+            agree = link.share * np.abs(integrated - differenced) < rounding
             geometric = np.where(agree, integrated, differenced)
-        return Observation(geometric + difference(ends.delay), [(ends, difference)])
+        return geometric + counts.slope(ends.delay)
 
 
 def _short_count(signal: Signal) -> float:

@@ -92,6 +92,5 @@ class Bias(MeasurementParameter):
         """The observable's, if they mean the same on every link."""
         units = [self.observable.other_units(link) for link in links if self.fits(link)]
         first, *others = units or [self.observable.other_units(None)]
-        if any(other != first for other in others):
-            return {}
-        return {unit + "/s" * self.is_rate: size for unit, size in first.items()}
+        same = (pair for pair in first.items() if all(pair in one.items() for one in others))
+        return {unit + "/s" * self.is_rate: size for unit, size in same}

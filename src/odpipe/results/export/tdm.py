@@ -10,9 +10,9 @@ from odpipe.errors import Unsolvable
 from odpipe.formats.ccsds_writer import Segment, plain_name
 from odpipe.formats.tdm import INSTANTANEOUS
 from odpipe.formats.tdm_angles import ANGLE_KEYS, ANGLE_TYPES, REMARKS
+from odpipe.measurements.bands import BANDS
 from odpipe.measurements.links import SPACECRAFT, Link, Observable
 from odpipe.stages.simulation.record import SimulationRecord
-from odpipe.study.sections.tracking import BANDS
 
 
 def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:

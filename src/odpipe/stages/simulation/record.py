@@ -52,6 +52,7 @@ class SimulationRecord:
     values: FloatArray  # simulated or observed
     computed: FloatArray  # on the nominal orbit
     assumptions: tuple[str, ...] = ()
+    modulus: FloatArray | None = None  # of each observed value, if any has one
 
     @property
     def elevation(self) -> FloatArray:
@@ -84,8 +85,12 @@ class SimulationRecord:
             list(partials.stored.values()), (len(partials.stored), len(self.values))
         )
         rest = _Simulated(self.setup, rows.start, links, partials.impulses, partials.straddling)
+        ambiguous = {}
+        if self.modulus is not None:
+            ambiguous["modulus"] = variable("sample", self.modulus, MIXED, f"modulus, {_UNITS}")
         return xr.Dataset(
             {
+                **ambiguous,
                 "time": variable("sample", samples.times, "s", f"reception, {since}"),
                 "spacecraft_time": variable(
                     "sample", rows.spacecraft_times, "s", f"at the spacecraft, {since}"
@@ -131,7 +136,8 @@ class SimulationRecord:
             Partials(stored, rest.impulses, arrays["passed"], rest.straddling),
         )
         assumptions = cls.assumptions_in(dataset.attrs)
-        return cls(rest.setup, rows, arrays["value"], arrays["computed"], assumptions)
+        values, computed = arrays["value"], arrays["computed"]
+        return cls(rest.setup, rows, values, computed, assumptions, arrays.get("modulus"))
 
     @staticmethod
     def assumptions_in(attributes: Mapping[str, Any]) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from odpipe.arrays import BoolArray, FloatArray, IntArray
 from odpipe.astro.bodies import EARTH
 from odpipe.astro.elements import to_keplerian
 from odpipe.astro.time import SCALE_DRIFT
+from odpipe.cautions import warn
 from odpipe.errors import Unsolvable
 from odpipe.measurements import media, revolutions, schedules
 from odpipe.measurements.calibrations import media_effect
@@ -47,11 +48,19 @@ def _observed(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:
         gap = spec.pass_gap or schedules.usual_gap(times, _earth_period(scene, view))
         passes = numbered + schedules.passes_from_gaps(times, gap)
         numbered = passes[-1] + 1
-        rows = np.repeat(np.arange(len(times)), link.observable.width)
+        values, modulus = link.observable.reduce(scene, link, times, data.values, data.modulus)
+        known = ~np.isnan(values.reshape(len(times), -1)).any(axis=1)
+        if not known.all():
+            warn(
+                "unread",
+                f'{np.sum(~known):,} samples of "{link.set}" at {link.route.label} are left out, '
+                f"from {timeline.epoch_at(times[~known][0])}, as no ramp says what was sent",
+            )
+        rows = np.repeat(np.flatnonzero(known), link.observable.width)
         seen = view.elevation[rows], view.sun_angle[rows], view.spacecraft_time[rows]
         noise = _noise(spec, link, view.sun_angle[rows])
-        values = data.values.ravel() - media_effect(scene, link, times, spec.media or ())[rows]
-        yield Taken(link, times[rows], passes[rows], *seen, noise, values, data.modulus[rows])
+        values = values[known].ravel() - media_effect(scene, link, times, spec.media or ())[rows]
+        yield Taken(link, times[rows], passes[rows], *seen, noise, values, modulus[rows])
 
 
 def _scheduled(scene: Scene, spec: TrackingSpec) -> Iterator[Taken]:

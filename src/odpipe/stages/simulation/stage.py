@@ -78,9 +78,9 @@ def run(
     known = None if any(one.observed for one in spec.sets.values()) else truth.along(None)
     stops = {name: timeline.seconds(one.stop) for name, one in spec.sets.items()}
     setup = Setup(timeline, spec.stations, spec.uncertain, known, stops)
-    return SimulationRecord(
-        setup, rows, values, computed, tuple(dict.fromkeys(filter(None, notes)))
-    )
+    assumed = tuple(dict.fromkeys(filter(None, notes)))
+    ambiguous = modulus if modulus.any() else None
+    return SimulationRecord(setup, rows, values, computed, assumed, ambiguous)
 
 
 def _require_digits_of_relays(scene: Scene, rows: Rows) -> None:

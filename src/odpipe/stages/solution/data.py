@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from odpipe.arrays import BoolArray, FloatArray
+from odpipe.arrays import BoolArray, FloatArray, within_half
 from odpipe.astro.time import ROUNDING
 from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
@@ -151,7 +151,9 @@ class Data:
 
     def _residuals(self, computed: FloatArray, ionosphere: float) -> FloatArray:
         delay = self.rows.partials.get(IONOSPHERE.name, 0.0)
-        return self.simulation.values - computed - ionosphere * delay
+        residuals = self.simulation.values - computed - ionosphere * delay
+        modulus = self.simulation.modulus
+        return residuals if modulus is None else within_half(residuals, modulus)
 
 
 def _rows(mask: np.ndarray) -> slice | np.ndarray:

@@ -65,7 +65,7 @@ def _joined(station: str, parts: list[MediaSeries], epoch: Epoch) -> MediaRecord
             )
     elapsed, values = np.hstack([(times, one.values) for times, one in timed])
     order = np.argsort(elapsed, kind="stable")
-    return MediaRecords(parts[0].medium, station, epoch, elapsed[order], values[order])
+    return MediaRecords(station, parts[0].medium, epoch, elapsed[order], values[order])
 
 
 def _uncovered(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,17 +17,20 @@ from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
 from odpipe.formats.observations import Told, Track
 from odpipe.formats.text import shown
+from odpipe.measurements.bands import BANDS
 from odpipe.measurements.calibrations import MediaRecords
 from odpipe.measurements.directions import StationDirection
 from odpipe.measurements.links import SPACECRAFT, Observable, Route
+from odpipe.measurements.observables import RAMPED
 from odpipe.measurements.schedules import within
 from odpipe.specs.simulation import Observed, Window
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.resolve.media import media_records
 from odpipe.study.resolve.observed_files import tracks_of
 from odpipe.study.resolve.orbit import Orbit
+from odpipe.study.resolve.ramped import drop_unramped, frequencies_of, ramped_fields
 from odpipe.study.sections.stations import Network
-from odpipe.study.sections.tracking import BANDS, TrackingSection
+from odpipe.study.sections.tracking import TrackingSection
 
 # Typical uplinks and downlinks in Hz. They only scale the effects of plasma.
 _BANDS = BANDS | {
@@ -56,6 +59,15 @@ class _LinkKey(NamedTuple):
     uplink: float
     downlink: float
     told: Told
+    raw: tuple[float, ...]  # the equipment's delays, if the values are raw
+
+
+@dataclass(frozen=True, eq=False)
+class Selected:
+    start: Epoch  # from which the times count
+    links: list[ObservedLink]  # each with its samples in the file's order
+    media: tuple[MediaRecords, ...]  # of the files themselves
+    craft: str  # as they name it
 
 
 def first_observed(section: TrackingSection, path: KeyPath) -> Epoch:
@@ -69,8 +81,7 @@ def observed_series(
     orbit: Orbit,
     relays: Mapping[str, Orbit],
     path: KeyPath,
-) -> tuple[Epoch, list[ObservedLink], tuple[MediaRecords, ...]]:
-    """The date from which times count, each link's samples in the file's order, and the media."""
+) -> Selected:
     start = section.start.resolve(orbit.events, (*path, "start")) if section.start else None
     stop = section.stop.resolve(orbit.events, (*path, "stop")) if section.stop else None
     tracks = tracks_of(section, orbit.spec.system, path, (start, stop))
@@ -82,7 +93,8 @@ def observed_series(
 
     chosen: dict[_LinkKey, list[tuple[Track, BoolArray]]] = defaultdict(list)
     crafts, by_key = set(), {station_key(name): name for name in relays}
-    for track in (_downward(one, network) for one in tracks):
+    linked = [one for one in tracks if not _is_another_link(one, section, by_key)]
+    for track in (_downward(one, network) for one in linked or tracks):
         ends = [name for name in (*track.path[-1:], track.second_receiver) if name]
         receivers = {
             s.name if (s := network.get(one)) else by_key.get(station_key(one), one)
@@ -102,6 +114,7 @@ def observed_series(
             chosen[_link(track, section, network, route)].append((track, rows))
         except InputError as error:
             raise Refusal((*path, "file"), f"{track.where}: {error}") from None
+
         crafts.add(craft.upper())
     if len(set(map(station_key, crafts))) > 1:
         names = ", ".join(sorted(crafts)[:20])
@@ -114,11 +127,19 @@ def observed_series(
             f"the set selects none of its data, which run from {min(map(_first, tracks))} to "
             f"{last}{f' at {heard}' * bool(tracks[0].kind.fewest_stations)}; widen the selection",
         )
+    try:
+        drop_unramped([part for own in chosen.values() for part in own], orbit)
+    except InputError as error:
+        raise Refusal((*path, "file"), str(error)) from None
+    chosen = {key: left for key, own in chosen.items() if (left := [p for p in own if p[1].any()])}
     parts = [part for own in chosen.values() for part in own]
+    if section.count_time not in (None, *(key.count_time for key in chosen)):
+        lasts = f"{parts[0][0].where}: the count lasts {next(iter(chosen)).count_time:g} s here"
+        raise Refusal((*path, "file"), f'{lasts}; remove "count_time" from the set')
     _say_once([caution for track, _ in parts for caution in track.cautions])
     first = min(track.epoch + float(track.elapsed[rows].min()) for track, rows in parts)
     media: tuple[MediaRecords, ...] = ()
-    if series := tracks[0].media:
+    if series := list(dict.fromkeys(one for track in tracks for one in track.media)):
         try:
             media = media_records(
                 series, [(one, one.elapsed[rows]) for one, rows in parts], network
@@ -130,7 +151,22 @@ def observed_series(
             "no_effect",
             f"{'.'.join(map(str, path))}.calibrations.media: the file holds none; remove it",
         )
-    return first, [_series(section, key, chosen[key], first) for key in sorted(chosen)], media
+    links = [_series(section, key, chosen[key], first) for key in sorted(chosen)]
+    return Selected(first, links, media, min(crafts))
+
+
+def _is_another_link(track: Track, section: TrackingSection, relays: Collection[str]) -> bool:
+    """Than the one that the set names. The path of a table or through a relay does not tell."""
+    names = list(map(station_key, track.path))
+    if (
+        not section.given("link")
+        or len(names) not in (2, 3)
+        or not all(names)
+        or names[1] in relays
+    ):
+        return False
+    ways = "one_way" if len(names) == 2 else "two_way" if names[0] == names[2] else "three_way"
+    return ways != section.link
 
 
 def _downward(track: Track, network: Network) -> Track:
@@ -213,11 +249,9 @@ def _link(
     count = section.count_time if track.count_time is None else track.count_time
     if count is None:
         raise InputError('Doppler needs a "count_time", here or in the set; 0 s is instantaneous')
-    if section.count_time not in (None, count):
-        raise InputError(f'the count lasts {count:g} s here; remove "count_time" from the set')
-    frequencies = list(section.frequencies)
+    frequencies = list(frequencies_of(track) if track.raw else section.frequencies)
     for leg, (band, key) in enumerate(zip(track.bands, ("uplink", "downlink"), strict=True)):
-        if band and not section.given("band", key):
+        if band and not track.raw and not section.given("band", key):
             if band.lower() not in _BANDS:
                 raise InputError(f'the band {shown(band)} is not known; give the set its "{key}"')
             frequencies[leg] = _BANDS[band.lower()][leg]
@@ -228,7 +262,11 @@ def _link(
         require_covered(track.epoch + float(end))
     light_time = section.light_time if section.given("light_time") else track.light_time
     told = tuple((key, value) for key, value in track.told if not section.given(key))
-    return _LinkKey(route, second, count, light_time, frequencies[0], frequencies[1], told)
+    if track.raw and not light_time:
+        raise InputError('frequencies and range units need the light time; remove "light_time"')
+    raw = (track.raw.uplink_delay, track.raw.excess) if track.raw else ()
+    up, down = frequencies
+    return _LinkKey(route, second, count, light_time, up, down, told, raw)
 
 
 def _series(
@@ -244,8 +282,12 @@ def _series(
     data = Observed(elapsed[kept], values[kept], modulus[kept])
     quasar = section.quasar.built() if section.given("quasar") else None
     known = {"count_time": key.count_time, "quasar": quasar, **dict(key.told)}
-    observable = section.observable(parts[0][0].kind, **known)
     told = {"light_time": key.light_time, "uplink": key.uplink, "downlink": key.downlink}
+    track, kind = parts[0][0], parts[0][0].kind
+    if track.raw:
+        kind, known = RAMPED[kind], known | ramped_fields(track)
+        told["station_tides"] = section.station_tides is not False
+    observable = section.observable(kind, **known)
     route = Route(key.path, key.second_receiver)
     return ObservedLink(section.model_copy(update=told), observable, route, data)
 

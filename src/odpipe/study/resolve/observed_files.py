@@ -1,5 +1,6 @@
 """What the file of a tracking set holds of the set's type, whatever the file's format."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 
 import erfa
@@ -14,7 +15,8 @@ from odpipe.cautions import Caution, Cautions, collecting, repeat, warn
 from odpipe.errors import InputError, UnknownFormat
 from odpipe.formats import ccsds
 from odpipe.formats.ephemeris import Ephemeris, Stretch, tabulated
-from odpipe.formats.observations import Calibrations, Track
+from odpipe.formats.observations import Calibrations, RampSeries, Track
+from odpipe.formats.odf import is_odf, read_odf
 from odpipe.formats.packing import ZIP_MARK
 from odpipe.formats.tdm import read_tdm
 from odpipe.measurements.links import Observable
@@ -26,6 +28,8 @@ from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.file_states import parts_of
 from odpipe.study.files import ephemeris_in, once, sheets_of
 from odpipe.study.inputs import InputFile
+from odpipe.study.resolve.counts import compressed
+from odpipe.study.resolve.ramped import with_ramps
 from odpipe.study.sections.tracking import TrackingSection
 from odpipe.study.tables.tracking import tracks_in_table
 
@@ -35,6 +39,8 @@ _SCHEDULE_KEYS = (
     "max_sun_elevation",
     *(field.name for field in fields(Schedule)),
 )
+_TNF_MARKS = (b"NJPL2I00", b"CCSD3ZF0000100000001NJPL3KS0PDSX$T-2-34$")
+_Held = Sequence[Track | RampSeries]
 Span = tuple[Epoch | None, Epoch | None]
 
 
@@ -49,11 +55,21 @@ def tracks_of(
         raise Refusal((*path, stray[0]), 'the "file" says when and how it tracked; remove this')
     try:
         with collecting() as said:
-            tracks, message = _read(section, system, span)
+            held, message = _read(section, system, span)
     except InputError as error:
         raise Refusal((*path, "file"), str(error)) from None
     repeat(said)
     name = ".".join(map(str, path))
+    tracks = [one for one in held if isinstance(one, Track)]
+    ramps = [one for one in held if isinstance(one, RampSeries)]
+    if not tracks:
+        raise Refusal((*path, "file"), f"{section.file_name} holds no tracking that can be read")
+    if ramps and not any(track.raw for track in tracks):
+        warn(
+            "unread",
+            f"{ramps[0].where}: the frequencies that were sent are of no use to data in km and "
+            'km/s; give the carrier as the set\'s "uplink" and "downlink"',
+        )
     if section.given("calibrations") and message != "TDM":
         warn("no_effect", f"{name}.calibrations: {message or 'a table'} holds none; remove it")
     if section.track_id:
@@ -65,7 +81,11 @@ def tracks_of(
     section.require_fitting(kind, path)
     if section.round_trip and kind.components:
         warn("no_effect", f"{name}.round_trip does nothing for {kind.words}; remove it")
-    tracks = [track for track in tracks if track.kind is kind]
+    tracks = with_ramps([track for track in tracks if track.kind is kind], ramps, section, path)
+    if count := section.count_time:
+        tracks = [one for track in tracks for one in compressed(track, count)]
+        if not tracks:
+            raise Refusal((*path, "count_time"), "no run of the file's counts fills it; shorten it")
     if "frame" in kind.keys:
         if message and section.frame:
             raise Refusal((*path, "frame"), "the file names its own; remove this")
@@ -95,25 +115,38 @@ def _aberration_unsaid(track: Track, name: str) -> Track:
     return replace(track, cautions=(*track.cautions, caution))
 
 
-def _read(section: TrackingSection, system: SolarSystem, span: Span) -> tuple[list[Track], str]:
-    """With the kind of file, which is nothing for a table."""
-    file = section.file
-    assert file
-    if section.type in (None, Position.name) and (orbit := _orbit_in(file, section.object, system)):
-        return _positions(orbit, file.name, section, span), "the file of an orbit"
-    return _tracks_in(file, section.round_trip, section.calibrations.built())
+def _read(section: TrackingSection, system: SolarSystem, span: Span) -> tuple[_Held, str]:
+    """With the kind of file, which is nothing for a table. Of several kinds, a TDM counts."""
+    assert section.file
+    first, *more = section.file
+    if section.type in (None, Position.name) and _orbit_in(first, section.object, system):
+        orbit = ephemeris_in(first, section.object, system, *more)
+        return _positions(orbit, section.file_name, section, span), "the file of an orbit"
+    each = [
+        tracks_in(one, section.round_trip, section.calibrations.built()) for one in section.file
+    ]
+    kinds = [kind for _, kind in each]
+    return [one for held, _ in each for one in held], "TDM" if "TDM" in kinds else kinds[0]
 
 
 @once
 def _orbit_in(file: InputFile, wanted: str, system: SolarSystem) -> Ephemeris | None:
+    if file.data.startswith(ZIP_MARK) or is_odf(file.data, file.name):
+        return None
     try:
-        return None if file.data.startswith(ZIP_MARK) else ephemeris_in(file, wanted, system)
+        return ephemeris_in(file, wanted, system)
     except UnknownFormat:
         return None
 
 
 @once
-def _tracks_in(file: InputFile, round_trip: bool, chosen: Calibrations) -> tuple[list[Track], str]:
+def tracks_in(file: InputFile, round_trip: bool, chosen: Calibrations) -> tuple[_Held, str]:
+    if is_odf(file.data, file.name):
+        return read_odf(file.data, file.name), "an ODF"
+    if file.data.startswith(_TNF_MARKS):
+        raise InputError(
+            f"{file.name} is a DSN TNF (TRK-2-34), which is not read; give the pass's ODF or a TDM"
+        )
     sheets = sheets_of(file)
     text = next(iter(sheets.values()))
     if (message := ccsds.kind_of(text)) == "TDM":

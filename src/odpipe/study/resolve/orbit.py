@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.bodies import EARTH, PLANETS, SUN, Body, SolarSystem
 from odpipe.astro.constants import DAY
-from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, body_state
+from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, body_position, body_state
 from odpipe.astro.systems import SYSTEMS
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.halo import Halo
@@ -33,6 +33,7 @@ from odpipe.study.sections.state import FileState, HaloState, KeplerianState, St
 from odpipe.study.sections.trajectory import TrajectorySection, TransferSection
 
 _LARGEST_BURN_ON_A_HALO = 2e-3  # km/s
+_FASTEST = 200.0  # km/s, of any spacecraft about its central body
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,13 @@ class Orbit:
             self.followed.require(first - earlier, last - earlier)
         except InputError as error:
             raise Refusal(path, str(error)) from None
+
+    def rough_distance(self, times: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """From the Earth, without flying the orbit, and by how much that may be wrong."""
+        if not self.spec.state:
+            return np.zeros(len(times)), np.full(len(times), np.inf)
+        center = body_position(self.central_body, EARTH, self.timeline, times)
+        return norm(center + self.spec.state[:3]), _FASTEST * (np.abs(times) + DAY / 24)
 
     def shared(self, other: "Orbit", uncertain: Iterable[ColumnGroup]) -> list[ColumnGroup]:
         """Of its parameters, those of the bodies, which move another spacecraft too."""

@@ -2,12 +2,15 @@
 
 from odpipe.astro.constants import DAY
 from odpipe.cautions import warn
+from odpipe.measurements.observables import is_ramped
 from odpipe.specs.solution import Iteration, SolutionCase, Weighting
 from odpipe.study.document import Refusal
 from odpipe.study.resolve.tracking import in_units_of
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import named
 from odpipe.study.sections.solution import SolutionSection, WeightsSection
+
+_EDITING_OF_RAW_DATA = 4.0  # which nobody has edited, and whose flags cannot be trusted
 
 
 def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
@@ -50,7 +53,9 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         end = world.events.get("data_end")
         if end is None or cutoff_time > world.orbit.timeline.seconds(end) + DAY:
             _idle("data_cutoff", "since the tracking ends before it", if_always=True)
-    fit = Iteration(section.convergence, section.max_iterations, section.editing)
+    raw = any(is_ramped(link.observable) for link in world.tracking.links)
+    editing = section.editing or (_EDITING_OF_RAW_DATA if raw else None)
+    fit = Iteration(section.convergence, section.max_iterations, editing)
     return SolutionCase(
         weights,
         section.sun_angle_cutoff,

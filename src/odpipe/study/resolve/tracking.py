@@ -10,12 +10,15 @@ import numpy as np
 from odpipe.astro.bodies import Body
 from odpipe.astro.stations import Station
 from odpipe.astro.time import Epoch
+from odpipe.dynamics.forces.tides import SolidTide
 from odpipe.errors import InputError
 from odpipe.measurements.links import SPACECRAFT, Link, Observable, Parties, Route
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.specs.simulation import TrackingSpec, Window
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.resolve.counts import doubt_mixture
+from odpipe.study.resolve.nominal_media import media_of
 from odpipe.study.resolve.observed import first_observed, observed_series
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.resolve.repeats import with_shared_links, without_repeats
@@ -26,10 +29,14 @@ from odpipe.study.sections.tracking import TrackingSection
 from odpipe.study.units import Measure
 
 _USUAL_COUNT = 60.0  # s, for the scintillation of observed Doppler that has no count
-_OF_FILES = ("object", "track_id", "round_trip", "calibrations", "pass_gap", "frame")
+_OF_FILES = (
+    *("object", "track_id", "round_trip", "calibrations", "pass_gap", "frame"),
+    *("media", "turnaround_ratio"),
+)
+_ALIKE = 1.05  # links whose carriers differ by less take one size for a sigma in Hz or RU
 _OF_STATIONS = (
     *("min_elevation", "pass_length", "pass_offset", "passes_per_week", "revolutions", "handover"),
-    *("band", "uplink", "downlink"),
+    *("band", "uplink", "downlink", "station_tides"),
 )
 
 
@@ -90,9 +97,9 @@ def in_units_of(links: Sequence[Link], amount: Measure, path: KeyPath) -> float:
         except InputError as error:
             raise Refusal(path, str(error)) from None
         values.add(amount.value * abs(scales[amount.unit]))
-    if len(values) > 1:
+    if max(values) > _ALIKE * min(values):
         raise Refusal(path, f"{amount} differs between this set's links; give it in mm/s or m")
-    return values.pop()
+    return (max(values) + min(values)) / 2
 
 
 def first_date(sections: dict[str, TrackingSection]) -> Epoch | None:
@@ -150,7 +157,7 @@ def _simulated(
         raise Refusal((*path, "interval"), "this key is missing; add it")
     if "target" in kind.keys:
         _require_target(section.target, orbit, (*path, "target"))
-    links = _links(name, section, kind, network, relays)
+    links = _links(name, section, kind, network, orbit, relays)
     start, stop = _times(section, windows, orbit, path)
     noise = _noise(section, links, path)
     if section.revolutions:
@@ -183,8 +190,10 @@ def _observed(
 ) -> TrackingSpec:
     path = ("tracking", name)
     windows = _windows(section, network, orbit, relays, path)
-    start, series, media = observed_series(section, windows, network, orbit, relays, path)
-    links = tuple(link_along(name, one.section, one.observable, one.route) for one in series)
+    selected = observed_series(section, windows, network, orbit, relays, path)
+    start, series = selected.start, selected.links
+    links = tuple(link_along(name, one.section, one.observable, one.route, orbit) for one in series)
+    doubt_mixture(name, links)
     elapsed = np.concatenate([one.data.elapsed for one in series])
     times = elapsed + (start - orbit.epoch)
     orbit.require(
@@ -201,10 +210,9 @@ def _observed(
         section.solar_scintillation,
         observed=data,
         pass_gap=section.pass_gap,
-        media=media or None,
+        media=media_of(section, selected, links, network, path) or None,
     )
-    assert section.file
-    return without_repeats(spec, section.file.name)
+    return without_repeats(spec, section.file_name)
 
 
 def _noise(section: TrackingSection, links: Sequence[Link], path: KeyPath) -> float:
@@ -275,6 +283,7 @@ def _links(
     section: TrackingSection,
     kind: type[Observable],
     network: Network,
+    orbit: Orbit,
     relays: Mapping[str, Orbit],
 ) -> tuple[Link, ...]:
     path = ("tracking", name)
@@ -300,7 +309,9 @@ def _links(
     target = section.target.name if section.target else ""
     parties = Parties(tuple(stations), tuple(via), sender or "", section.link == "one_way", target)
     observable = section.observable(kind)
-    return tuple(link_along(name, section, observable, route) for route in kind.routes(parties))
+    return tuple(
+        link_along(name, section, observable, route, orbit) for route in kind.routes(parties)
+    )
 
 
 def _require_fit_for_a_link(
@@ -316,7 +327,9 @@ def _require_fit_for_a_link(
         )
 
 
-def link_along(name: str, section: TrackingSection, observable: Observable, route: Route) -> Link:
+def link_along(
+    name: str, section: TrackingSection, observable: Observable, route: Route, orbit: Orbit
+) -> Link:
     """A link of a set, with the frequency of each leg."""
     up, down = section.frequencies
     frequencies = tuple(
@@ -327,7 +340,11 @@ def link_along(name: str, section: TrackingSection, observable: Observable, rout
         else section.ground_frequency or math.inf
         for start, end in pairwise(route.path)
     )
-    return Link(name, observable, route, frequencies, section.light_time)
+    tides = (
+        orbit.spec.has(SolidTide.key) if section.station_tides is None else section.station_tides
+    )
+    held = 0.0 if route.one_way else section.transponder_delay
+    return Link(name, observable, route, frequencies, section.light_time, tides, held)
 
 
 def _require_fitting_keys(section: TrackingSection, kind: type[Observable], path: KeyPath) -> None:

@@ -240,7 +240,7 @@ def _name(value: Any) -> str:
     return str(value)
 
 
-def _file(value: Any, info: ValidationInfo) -> InputFile:
+def input_file(value: Any, info: ValidationInfo) -> InputFile:
     assert isinstance(info.context, Inputs)
     return info.context.read(_text(value))
 
@@ -292,7 +292,7 @@ Axes: TypeAlias = Annotated[str, one_of(*AXES, j2000="icrf", eme2000="icrf", gcr
 Name: TypeAlias = Annotated[str, _plain(_name)]
 Word: TypeAlias = Annotated[str, _plain(lambda text: normal(_text(text)))]
 Located: TypeAlias = Annotated[Text, _plain(_text, str | float)]
-File: TypeAlias = Annotated[InputFile, _plain(_file, _described("file"))]
+File: TypeAlias = Annotated[InputFile, _plain(input_file, _described("file"))]
 OneOrMore: TypeAlias = Annotated[
     list[T], BeforeValidator(listed), Field(json_schema_extra={"x-one-or-more": True})
 ]

@@ -50,8 +50,9 @@ class SolutionSection(Section):
     ionosphere_correction: Number = 0.0
     """The fraction of `truth.ionosphere` that the filter corrects."""
     editing: Annotated[float, measured("1", "1")] | None = None
-    """In a fit, leave out residuals beyond so many times the weighted RMS."""
+    """In a fit, leave out residuals beyond so many times the weighted RMS. By default it is 4 with
+    raw frequencies or range units, and otherwise nothing is left out."""
     convergence: Annotated[float, measured("1", positive=True)] = 1e-3
     """A fit ends when its step is under so many sigmas."""
-    max_iterations: Annotated[int, Field(ge=1, le=1000)] = 15
+    max_iterations: Annotated[int, Field(ge=1, le=1000)] = 40
     """A fit that needs more has diverged."""

@@ -4,17 +4,20 @@ import math
 from dataclasses import fields
 from typing import Annotated, Any, Self, TypeAlias, cast
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
+from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.frames import FRAMES
 from odpipe.errors import InputError
 from odpipe.formats.observations import Calibrations
+from odpipe.measurements.bands import BANDS
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.delta_dor import QuasarPlace
 from odpipe.measurements.observables.telescope import NAUTICAL_TWILIGHT
 from odpipe.study import units
 from odpipe.study.document import KeyPath, Refusal, normal
+from odpipe.study.inputs import InputFile
 from odpipe.study.sections.base import (
     Angle,
     Duration,
@@ -26,13 +29,11 @@ from odpipe.study.sections.base import (
     NamedBody,
     OneOrMore,
     Section,
+    input_file,
     measured,
     one_of,
 )
 from odpipe.study.sections.schedule import ScheduleSection
-
-# Uplink and downlink frequencies in the deep-space allocations, in Hz.
-BANDS = {"s": (2.115e9, 2.295e9), "x": (7.15e9, 8.4e9), "ka": (34.3e9, 32.0e9)}
 
 
 def _carrier(direction: int) -> PlainValidator:
@@ -44,6 +45,27 @@ def _carrier(direction: int) -> PlainValidator:
         return frequency
 
     return PlainValidator(check, json_schema_input_type=str)
+
+
+def _medium(text: Any, info: ValidationInfo) -> InputFile | str:
+    word = normal(text) if isinstance(text, str) else ""
+    return word if word in ("standard", "none") else input_file(text, info)
+
+
+def _round_trip(text: Any) -> float:
+    amount = units.parse(text)
+    seconds = amount.to("s", "km") * (1.0 if amount.unit == "s" else 2 / SPEED_OF_LIGHT)
+    if not 0 <= seconds <= 0.01:
+        raise InputError(f'{amount} is no transponder\'s delay; write one such as "1.2 us"')
+    return seconds
+
+
+def _ratio(text: Any) -> float:
+    down, _, up = str(text).partition("/")
+    parts = [units.parse(one).to("1") for one in (down, up or "1")]
+    if min(parts) <= 0:
+        raise InputError(f'"{text}" is no ratio of frequencies; write one such as 880/749')
+    return parts[0] / parts[1]
 
 
 _Kind: TypeAlias = type[Observable]  # within the section, `type` is a key
@@ -98,9 +120,9 @@ class CalibrationsSection(Section):
 class TrackingSection(ScheduleSection):
     """A named set of measurements."""
 
-    file: File | None = None
-    """Observed data, as a CCSDS TDM or a table, or for `position` any file of an orbit. The type,
-    stations and dates then select, and `interval` thins it."""
+    file: Annotated[OneOrMore[File], Field(min_length=1)] | None = None
+    """Observed data, in one file or several: a DSN ODF, a CCSDS TDM or a table, or for `position`
+    any file of an orbit. The type, link, stations and dates then select, and `interval` thins."""
     frame: (
         Annotated[str, one_of(*FRAMES, j2000="icrf", eme2000="icrf", gcrf="icrf", ecef="itrf")]
         | None
@@ -115,6 +137,23 @@ class TrackingSection(ScheduleSection):
     """The file's two-way values in km and km/s are of the whole path, and not half of it."""
     calibrations: CalibrationsSection = Field(default_factory=CalibrationsSection)
     """For a TDM."""
+    media: OneOrMore[
+        Annotated[InputFile | str, PlainValidator(_medium, json_schema_input_type=str)]
+    ] = Field(default_factory=list)
+    """The nominal delays to take out of observed range and Doppler: files of the DSN's cards, or
+    `standard` for a standard atmosphere. `none` says that the values hold none."""
+    transponder_delay: Annotated[float, PlainValidator(_round_trip, json_schema_input_type=str)] = (
+        0.0
+    )
+    """How long the spacecraft holds a signal, or as a length what that adds to the range."""
+    turnaround_ratio: (
+        Annotated[float, PlainValidator(_ratio, json_schema_input_type=str | float)] | None
+    ) = None
+    """For received frequencies, the downlink's over the uplink's, such as `880/749`. By default it
+    is the file's, or the DSN's for the bands."""
+    station_tides: bool | None = None
+    """The Earth's solid tide moves the stations. By default it does for raw frequencies and range
+    units, and when the forces have `tides`."""
     pass_gap: Interval | None = None
     """In observed data, a longer silence starts a new pass. By default it is 1 h, or for sparse
     data 2.5 times their usual step, up to 6 h."""
@@ -125,7 +164,7 @@ class TrackingSection(ScheduleSection):
     here tracks by itself, whenever no body is between."""
     noise: Measure
     """The true 1-sigma scatter of one sample, on each of its axes. Doppler's may be in Hz, and a
-    delay's in seconds."""
+    range's in seconds or in the DSN's range units, RU."""
     link: Annotated[str, one_of("two_way", "one_way", "three_way")] = "two_way"
     """One-way is Doppler from the spacecraft's oscillator."""
     transmitter: str | None = None
@@ -133,11 +172,12 @@ class TrackingSection(ScheduleSection):
     relays: OneOrMore[str] = Field(default_factory=list)
     """Track through these relays. Elevation is then the relay's, seen from the spacecraft."""
     count_time: Duration | None = None
-    """Of Doppler; by default the interval, or zero without light time."""
+    """Of Doppler; by default the interval, or zero without light time. A file's shorter counts are
+    compressed to it."""
     light_time: bool = True
     """False is the instantaneous model."""
     band: Annotated[str, one_of(*BANDS)] = "x"
-    """The band of both legs, which scales the effects of plasma."""
+    """The band of both legs, which scales the effects of plasma. From raw data it selects."""
     uplink: Uplink | None = None
     """Another band or a frequency for the leg to the spacecraft."""
     downlink: Downlink | None = None
@@ -161,6 +201,10 @@ class TrackingSection(ScheduleSection):
     """A telescope sees the spacecraft only while the Sun shines on it."""
     max_sun_elevation: Latitude = NAUTICAL_TWILIGHT
     """A telescope works only while the Sun is lower: by default -12 deg. 90 deg is at any hour."""
+
+    @property
+    def file_name(self) -> str:
+        return " + ".join(one.name for one in self.file or ())
 
     @property
     def frequencies(self) -> tuple[float, float]:

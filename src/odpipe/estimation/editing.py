@@ -1,0 +1,82 @@
+"""Which samples a fit leaves out.
+
+The rule is simple: those beyond so many times the weighted RMS of the rest. But least squares
+follows a wild sample wherever it goes, and then the rule cannot see it. So wherever the residuals
+are not noise, the rule starts from the fit with the least sum of absolute residuals. A sample pulls
+on that by its sign alone, however wild it is.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from odpipe.arrays import BoolArray, FloatArray
+from odpipe.estimation.least_squares import Problem, Solution
+from odpipe.estimation.scatter import rms
+
+_MOST_EDITS = 20
+_MOST_REWEIGHTINGS = 100
+_NOISE_LIKE = 1.5  # an RMS of up to so many times the noise's hides nothing wild
+_MEDIAN_OF_NORMAL = 0.6745  # of its absolute value
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The problem about one orbit."""
+
+    problem: Problem
+    residuals: FloatArray
+    inverse_sigma: FloatArray
+    noise: FloatArray
+    a_priori: FloatArray
+
+    def solve(self, used: BoolArray) -> tuple[Solution, FloatArray]:
+        """With the residuals that it leaves."""
+        weights = self.inverse_sigma * used
+        solution = self.problem.solve(weights, self.noise, self.residuals, self.a_priori)
+        return solution, self.residuals - self.problem.predict(solution.estimate)
+
+
+def edit(
+    linear: Linearised, limit: float | None, start: BoolArray | None = None
+) -> tuple[Solution, FloatArray, BoolArray]:
+    """The solution, its residuals and the samples that it uses. Every one is judged afresh.
+
+    A sample within `limit` times its own noise is always kept. `start` is a choice to begin from.
+    """
+    weights = linear.inverse_sigma
+    used = weights > 0 if start is None else start
+    solution, postfit = linear.solve(used)
+    if limit is None or not used.any():
+        return solution, postfit, used
+    floor = linear.noise * weights
+    if start is None and rms((postfit * weights)[used]) > _NOISE_LIKE * rms(floor[used]):
+        weighted, scale = _least_absolute(linear, floor)
+        used = used & (weighted <= max(limit, 3.0) * scale)
+        solution, postfit = linear.solve(used)
+    for _ in range(_MOST_EDITS):
+        weighted = np.abs(postfit) * weights
+        kept = (weights > 0) & (weighted <= limit * np.maximum(rms(weighted[used]), floor))
+        if np.array_equal(kept, used):
+            break
+        solution, postfit = linear.solve(used := kept)
+    return solution, postfit, used
+
+
+def _least_absolute(linear: Linearised, floor: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The weighted sizes of its residuals, and their scale. It is found by reweighting.
+
+    Within that scale a residual counts by its square, as Huber proposed ("Robust estimation of a
+    location parameter", 1964).
+    """
+    problem, weights = linear.problem, linear.inverse_sigma
+    live, weighted = weights > 0, linear.residuals * weights
+    for _ in range(_MOST_REWEIGHTINGS):
+        size = np.abs(weighted)
+        scale = np.where(live, np.maximum(np.median(size[live]) / _MEDIAN_OF_NORMAL, floor), 1.0)
+        trust = np.sqrt(scale / np.maximum(size, scale))
+        estimate = problem.estimate(weights * trust, linear.residuals, linear.a_priori)
+        before, weighted = weighted, (linear.residuals - problem.predict(estimate)) * weights
+        if np.all(np.abs(weighted - before) < 0.1 * scale):
+            break
+    return np.abs(weighted), scale
