@@ -13,7 +13,7 @@ from odpipe.report.cases import groups_of
 from odpipe.report.figures import residuals as figures
 from odpipe.report.figures.canvas import Canvas
 from odpipe.report.gallery import Sketch
-from odpipe.report.wording import amount, count, number, unit_for
+from odpipe.report.wording import count, number, unit_for
 from odpipe.specs.selections import FigureSpec
 
 _MOST_SETS = 6
@@ -153,12 +153,12 @@ def _noise(case: xr.Dataset) -> str:
 def _horizon(case: xr.Dataset) -> Iterator[str]:
     if "horizon_growth" in case and case["horizon_growth"].notnull():
         found, assumed = (float(case[f"horizon_growth{end}"]) for end in ("", "_assumed"))
-        low = amount(case["law_elevation_sigma"]) if case["law_elevation_sigma"] else "0"
+        unit = unit_for(case["law_sigma"])
+        sigma, low = (unit.amount(float(case[k])) for k in ("law_sigma", "law_elevation_sigma"))
         yield (
             f"Below {LOW_DEGREES}° the RMS is {number(found)} times that above {HIGH_DEGREES}°, "
             f"where the weights suppose {number(assumed)}. With an exponent of {LAW_EXPONENT:g}, "
-            f"Ulvestad's law fits best with a sigma of {amount(case['law_sigma'])} and an "
-            f"elevation_sigma of {low}."
+            f"Ulvestad's law fits best with a sigma of {sigma} and an elevation_sigma of {low}."
         )
 
 
@@ -207,7 +207,6 @@ def _links(case: xr.Dataset) -> list[str]:
 
 
 def _span(start: np.datetime64, stop: np.datetime64, unit: Literal["m", "s"] = "s") -> str:
-    """A line may break only between its ends."""
     ends = np.array([start, stop]) + np.timedelta64(500, "ms")
-    first, last = (one.replace("T", "\xa0") for one in np.datetime_as_string(ends, unit))
-    return first if first == last else f"{first} to\xa0{last.removeprefix(first[:11])}"
+    first, last = (one.replace("T", " ") for one in np.datetime_as_string(ends, unit))
+    return first if first == last else f"{first} to {last.removeprefix(first[:11])}"
