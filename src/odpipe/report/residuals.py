@@ -141,7 +141,7 @@ def _stretches(case: xr.Dataset) -> Iterator[Table]:
 
 def _noise(case: xr.Dataset) -> str:
     keys = ("measured_noise", "rms_postfit", "assumed_noise", "weights_sigma")
-    unit = unit_for(case["rms_postfit"], [case[key] for key in keys])
+    unit = figures.unit_of(case)
     measured, size, assumed, sigma = (unit.amount(float(case[key])) for key in keys)
     found = f"First differences give a noise of {measured}, and the RMS is {size}."
     if case["measured_noise"].isnull():
@@ -153,7 +153,7 @@ def _noise(case: xr.Dataset) -> str:
 def _horizon(case: xr.Dataset) -> Iterator[str]:
     if "horizon_growth" in case and case["horizon_growth"].notnull():
         found, assumed = (float(case[f"horizon_growth{end}"]) for end in ("", "_assumed"))
-        unit = unit_for(case["law_sigma"])
+        unit = figures.unit_of(case)
         sigma, low = (unit.amount(float(case[k])) for k in ("law_sigma", "law_elevation_sigma"))
         yield (
             f"Below {LOW_DEGREES}° the RMS is {number(found)} times that above {HIGH_DEGREES}°, "
@@ -189,7 +189,7 @@ def _table(
     sizes: dict[str, str],
     caption: str,
 ) -> Table:
-    unit = unit_for(case["rms_postfit"], [case["rms_postfit"], case["assumed_noise"]])
+    unit = figures.unit_of(case)
     columns: list[Sequence[str]] = list(labels.values())
     columns += ([f"{n:,}" for n in case[f"{prefix}_{k}"].values] for k in ("samples", "edited"))
     columns += (list(map(number, case[f"{prefix}_{k}"].values / unit.size)) for k in sizes.values())

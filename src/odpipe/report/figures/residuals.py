@@ -63,7 +63,8 @@ def against_elevation(sets: Sets) -> Canvas:
         canvas.heading(bands, f"{name}, scatter by band of elevation")
         middles = np.degrees(case["band_elevation"].values)
         arrays = {key: case[f"band_{key}"] for key in ("rms", "noise", "sigma")}
-        unit = _lines(canvas, bands, middles, arrays)
+        unit = unit_of(case)
+        _lines(canvas, bands, middles, arrays, unit)
         if case["law_sigma"].notnull():
             along = np.linspace(max(np.nanmin(middles), 1), np.nanmax(middles))
             terms = float(case["law_sigma"]), float(case["law_elevation_sigma"])
@@ -87,7 +88,8 @@ def noise(sets: Sets) -> Canvas:
             continue
         arrays = {key: case[f"averaged_{key}"] for key in ("rms", "white", *_supposed(case))}
         times = case["averaging_time"].values
-        unit = _lines(canvas, averages, times, arrays)
+        unit = unit_of(case)
+        _lines(canvas, averages, times, arrays, unit)
         scales.logarithmic(averages, "x", [times[case["averages"].values > 0]])
         scales.logarithmic(averages, "y", [one.values / unit.size for one in arrays.values()])
         averages.set_xlabel("Count time, or time averaged (s)")
@@ -98,7 +100,7 @@ def _by_pass(canvas: Canvas, panel: Axes, case: xr.Dataset, trackers: list[str])
     case = case.isel({"pass": case["pass_samples"].values > 0})
     start, stop = case["pass_start"].values, case["pass_stop"].values
     middles = start + (stop - start) / 2
-    unit = unit_for(case["pass_rms"], [case["pass_rms"], case["pass_sigma"]])
+    unit = unit_of(case)
     many: Look = {"ls": "", "rasterized": len(start) > MOST_VECTOR}
     many["markersize"] = 5 if len(start) < 60 else 2.5
     for place, name in enumerate(trackers):
@@ -118,12 +120,12 @@ def _by_pass(canvas: Canvas, panel: Axes, case: xr.Dataset, trackers: list[str])
     scales.date_ticks(panel, canvas.letters)
 
 
-def _lines(canvas: Canvas, panel: Axes, x: FloatArray, arrays: Mapping[str, xr.DataArray]) -> Unit:
-    unit = unit_for(arrays["rms"], list(arrays.values()))
+def _lines(
+    canvas: Canvas, panel: Axes, x: FloatArray, arrays: Mapping[str, xr.DataArray], unit: Unit
+) -> None:
     for key, array in arrays.items():
         _line(canvas, panel, key, x, array.values / unit.size)
     panel.set_ylabel(unit.label("Scatter"))
-    return unit
 
 
 def _line(canvas: Canvas, panel: Axes, key: str, x: FloatArray, y: FloatArray) -> None:
@@ -135,6 +137,11 @@ def _line(canvas: Canvas, panel: Axes, key: str, x: FloatArray, y: FloatArray) -
 def _supposed(case: xr.Dataset) -> list[str]:
     """The weights are shown where they are not just the noise."""
     return ["assumed"] + ["sigma"] * weighted_apart(case)
+
+
+def unit_of(case: xr.Dataset) -> Unit:
+    """One for all that is shown of a set after its fit: that in which three sigmas read best."""
+    return unit_for(case["rms_postfit"], [3 * case["rms_postfit"], 3 * case["assumed_noise"]])
 
 
 def weighted_apart(case: xr.Dataset) -> bool:
@@ -157,7 +164,8 @@ def _points(
     used = known & case["used"].values
     edited = known & case["edited"].values if "edited" in case else np.zeros_like(known)
     extent = _extent(residual.values[used if used.any() else known])
-    unit = unit_for(residual, extent)
+    fitted = residual.name == "postfit" and used.any()
+    unit = unit_of(case) if fitted else unit_for(residual, extent)
     values, (low, high) = residual.values / unit.size, extent / unit.size
     margin = (0.25 if edited.any() else 0.06) * (high - low) or abs(high) or 1.0
     low, high = low - margin, high + margin
