@@ -67,9 +67,9 @@ def write_study(folder, base, changes="", name="study"):
     return path
 
 
-def compute(study, results):
+def compute(study, results, changes=()):
     """Plan a study and run its tasks in this process, which is much quicker than Snakemake."""
-    prepared = prepare([Path(study)])
+    prepared = prepare([Path(study)], changes)
     plan = Plan(prepared, Path(results), slots=1)
     plan.write()
     worker = Worker(plan.store)

@@ -4,12 +4,11 @@ import html
 import json
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
+from chromium import CHROMIUM
 
-CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
@@ -27,14 +26,14 @@ async function measure(frame) {
   });
   return {
     title: page.title,
-    scripts: page.scripts.length,
+    lost: all("a, use").map(a => a.getAttribute("href")).filter(id => !page.querySelector(id)),
+    scripts: [...page.scripts].map(script => script.type),
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     warning: page.querySelector("#warnings li").getBoundingClientRect().bottom,
     headline: (page.querySelector("#warnings").remove(),
                page.querySelector(".value").getBoundingClientRect().bottom),
     scales: seen.map(svg => svg.getBoundingClientRect().width / svg.viewBox.baseVal.width),
     pictures: await Promise.all(all("image").map(loads)),
-    lost: all("a, use").map(a => a.getAttribute("href")).filter(id => !page.querySelector(id)),
   };
 }
 onload = async () => {
@@ -79,4 +78,4 @@ def test_every_link_leads_somewhere(layouts):
 
 def test_a_title_that_is_a_script_stays_text(layouts):
     assert layouts[1280]["title"] == "<script>document.title = 'ran'</script> $x_{"
-    assert layouts[1280]["scripts"] == 0
+    assert layouts[1280]["scripts"] == ["application/json", ""]  # the panel's data, and its code

@@ -100,7 +100,8 @@ def test_the_page_needs_no_other_file_and_holds_no_users_markup(sweep):
     assert all(
         a.startswith(("#", "data:")) for a in re.findall(r'(?:href|src)="(.*?)"', sweep.page)
     )
-    assert not re.search("<script|<i>|<b>cutoff", sweep.page)
+    assert not re.search("<i>|<b>cutoff", sweep.page)
+    assert sweep.page.count("<script") == sweep.page.count("</script") == 2  # the page's own
 
 
 def test_a_study_of_one_closed_form_case_has_a_page(publish):

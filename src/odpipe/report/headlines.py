@@ -17,6 +17,7 @@ from odpipe.report.wording import (
     count,
     name_of,
     number,
+    short_name,
     unit_for,
     value_text,
 )
@@ -43,7 +44,7 @@ def headline(group: ResultGroup) -> Finding:
     for name, at in worst.items():
         own = group.data.isel(at)
         notes = [*_notes(group, own, name), *[times[name]] * (times[name] != shared)]
-        cards.append(Card(_short_name(own[name]), amount(own[name]), notes))
+        cards.append(Card(short_name(own[name]), amount(own[name]), notes))
     case = group.data.isel(places)
     if "weighted_rms" in case:
         how = f"{count(int(case['samples']), 'sample')}; about 1 if the model and noise are right"
@@ -57,10 +58,6 @@ def headline(group: ResultGroup) -> Finding:
         cards=cards,
         tables=list(_time_table(group, places, list(worst))),
     )
-
-
-def _short_name(array: xr.DataArray) -> str:
-    return capital(name_of(array).replace("-sigma", "σ").replace("_", " "))
 
 
 def _time(group: ResultGroup, places: dict[str, int]) -> str:
@@ -88,7 +85,7 @@ def _time_table(group: ResultGroup, places: dict[str, int], names: list[str]) ->
             for k in range(case.sizes["time"])
             if any(array[k].notnull() for array in arrays)
         ]
-        yield Table(["Time", "Kind", *map(_short_name, arrays)], rows, labels=2)
+        yield Table(["Time", "Kind", *map(short_name, arrays)], rows, labels=2)
 
 
 def _notes(group: ResultGroup, case: xr.Dataset, name: str) -> Iterator[str]:
@@ -134,7 +131,7 @@ def case_table(group: ResultGroup) -> Table | None:
         for at in np.ndindex(arrays[0].shape)
     ]
     head = [name_of(axis) for axis in axes]
-    head += [unit.label(_short_name(array)) for array, unit in zip(arrays, units, strict=True)]
+    head += [unit.label(short_name(array)) for array, unit in zip(arrays, units, strict=True)]
     timed = any(group.data[name].sizes.get("time", 1) > 1 for name in group.chief)
     caption = "Each at its worst time" * timed
     return Table(list(map(capital, head)), rows, caption, labels=len(axes))

@@ -1,4 +1,4 @@
-"""`report.html`: one page that needs no other file, no network and no script."""
+"""`report.html`: one page that needs no other file and no network, and reads without its script."""
 
 import json
 from collections.abc import Sequence
@@ -17,9 +17,10 @@ from odpipe.report.conclusions import conclusions
 from odpipe.report.expectations import Check
 from odpipe.report.figures.canvas import Picture
 from odpipe.report.level import level_of
+from odpipe.report.what_if.panel import panel_of
 from odpipe.report.wording import capital, count, name_of, number, value_text
 from odpipe.specs import codec
-from odpipe.specs.publishing import Listing
+from odpipe.specs.publishing import Listing, Slider
 
 _MOST_LETTERS = 60_000  # of the study
 _MOST_VALUES = 12  # of an axis
@@ -43,6 +44,7 @@ def write_page(
     checks: Sequence[Check],
     figures: Sequence[Shown],
     samples: xr.Dataset | None,
+    sliders: Sequence[Slider],
     path: Path,
 ) -> None:
     """`scaled` is the results at the page's level. Expectations are judged at 1-sigma."""
@@ -60,6 +62,7 @@ def write_page(
     study = results.attrs["study"]
     if len(study) > _MOST_LETTERS:
         study = study[:_MOST_LETTERS] + "\n# ... the whole of it is in results.nc"
+    taken = len(study) + sum(len(figure.picture.address) for figure in figures)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -67,6 +70,7 @@ def write_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = templates.get_template("report.html").render(
         about=results.attrs,
         cases=count(count_cases(results), "case"),
@@ -82,6 +86,7 @@ def write_page(
         entries=entries,
         comparisons=list(comparisons(results, entries)),
         figures=figures,
+        panel=panel_of(results, tabled, entries, sliders, taken),
         case_tables={one.name: table for one in tabled if (table := headlines.case_table(one))},
         tracking=_tracking(samples) if samples is not None and samples["time"].size else None,
         failures=list(filter(None, map(headlines.failures, failing))),

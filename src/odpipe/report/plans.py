@@ -11,6 +11,10 @@ from odpipe.report.cases import ResultGroup
 from odpipe.report.standing import axes_of, dates_of
 from odpipe.report.wording import amount, capital, date_text, number, unit_for, without_level
 
+NOT_A_DELIVERY = (
+    "This is not the plan's delivery, but what the data tell of a path whose burns all have their "
+    "planned size."
+)
 _KIND = "Delivery and delta-v"
 _MOST_ROWS = 12
 _WIDEST_ANGLE = 10  # deg; past this, a linear sigma says only that it is large

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,8 @@ import xarray as xr
 from odpipe.astro.time import Epoch
 from odpipe.errors import InputError, suggest
 from odpipe.specs.selections import Pick
+
+Selected = TypeVar("Selected", xr.DataArray, xr.Dataset)
 
 
 def lookup(results: xr.DataTree, quantity: Pick) -> xr.DataArray:
@@ -22,7 +24,7 @@ def lookup(results: xr.DataTree, quantity: Pick) -> xr.DataArray:
     return dataset[name]
 
 
-def select(array: xr.DataArray, where: Mapping[str, Any]) -> xr.DataArray:
+def select(array: Selected, where: Mapping[str, Any]) -> Selected:
     """A dimension that the array lacks is one that it does not depend on, and is passed over."""
     chosen: dict[str, int | list[int]] = {}
     known = array.coords.variables  # much quicker than a coordinate as a DataArray

@@ -63,10 +63,10 @@ def shares_of(budget: xr.DataArray, a_priori: xr.DataArray | None) -> dict[str, 
     if a_priori is not None and a_priori.ndim and "a_priori" in sources:
         del shares["a priori"]
         for name, share in zip(a_priori[a_priori.dims[0]].values, a_priori.values, strict=True):
-            shares[_estimated(str(name))] = float(share)
+            shares[estimated_in_words(str(name))] = float(share)
     return shares
 
 
-def _estimated(name: str) -> str:
+def estimated_in_words(name: str) -> str:
     words = {"state": "the state's a priori", "manoeuvre": "manoeuvre execution (estimated)"}
     return words.get(name, f"{in_words(name)} (estimated)")

@@ -11,7 +11,7 @@ import xarray as xr
 
 from odpipe.report.cases import sweep_of
 from odpipe.report.expectations import Check
-from odpipe.report.wording import case_text, number, typeset, with_unit
+from odpipe.report.wording import case_text, label_text, number, typeset, with_unit
 
 Axes: TypeAlias = Mapping[str, xr.DataArray]
 
@@ -59,7 +59,7 @@ def entries(results: xr.DataTree, checks: Sequence[Check]) -> Iterator[Verdict]:
 
 def axis_value(axes: Axes, dim: str, text: str) -> str:
     numeric = dim in axes and axes[dim].dtype.kind in "fiu"
-    return with_unit(text, typeset(axes[dim].attrs["units"])) if numeric else text
+    return with_unit(text, typeset(axes[dim].attrs["units"])) if numeric else label_text(dim, text)
 
 
 def _digits(check: Check, decimals: int) -> int:

@@ -59,15 +59,19 @@ class Unit:
 
 def unit_for(array: xr.DataArray, values: ArrayLike | None = None) -> Unit:
     """The unit in which the largest of some values of a variable, by default all, reads best."""
-    unit = array.attrs.get("units", "1")
-    if unit == "1" and _SHARES.search(str(array.name)):
-        return Unit("%", 0.01)
     sizes = np.abs(np.asarray(array.values if values is None else values, dtype=float))
     largest = np.max(sizes, where=np.isfinite(sizes), initial=0.0)
-    for name, size, least in _LADDERS.get(unit, ()) if largest else ():
-        if largest >= least * size:
-            return Unit(name, size)
-    return Unit(typeset(unit))
+    *ladder, (own, size, _) = ladder_of(array)
+    fitting = (Unit(name, size) for name, size, least in ladder if 0 < largest >= least * size)
+    return next(fitting, Unit(own, size))
+
+
+def ladder_of(array: xr.DataArray) -> list[tuple[str, float, float]]:
+    """The units that a variable may be shown in. The last is for zero, or if there is no other."""
+    unit = array.attrs.get("units", "1")
+    if unit == "1" and _SHARES.search(str(array.name)):
+        return [("%", 0.01, 0)]
+    return [*_LADDERS.get(unit, ()), (typeset(unit), 1.0, 0)]
 
 
 def amount(array: xr.DataArray) -> str:
@@ -117,6 +121,11 @@ def name_of(array: xr.DataArray) -> str:
     return str(array.attrs.get("long_name") or array.name)
 
 
+def short_name(array: xr.DataArray) -> str:
+    """For a heading: `position, 3-sigma` is `Position, 3σ`."""
+    return capital(name_of(array).replace("-sigma", "σ").replace("_", " "))
+
+
 def without_level(array: xr.DataArray) -> str:
     """`position, 3-sigma by source` is `position`."""
     return re.sub(r", [\d.]+-sigma.*", "", name_of(array))
@@ -136,8 +145,13 @@ def value_text(coordinate: xr.DataArray, value: Any = None, unit: bool = True) -
     if coordinate.dtype.kind in "fiu":
         text = f"{value:.6g}" if coordinate.dtype.kind == "f" else str(value)
         return with_unit(text.replace("-", "−"), typeset(coordinate.attrs.get("units", "")) * unit)
-    ours = coordinate.name in ("source", "considered", "estimated", "row", "column")
-    return in_words(str(value)) if ours else str(value)
+    return label_text(str(coordinate.name), str(value))
+
+
+def label_text(dim: str, label: str) -> str:
+    """The results' own labels are put in words, and the study's stay as they were typed."""
+    ours = dim in ("source", "considered", "estimated", "row", "column")
+    return in_words(label) if ours else label
 
 
 def case_of(array: xr.DataArray | xr.Dataset) -> dict[str, str]:

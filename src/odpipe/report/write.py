@@ -18,6 +18,7 @@ from odpipe.report.gallery import Gallery, Sketch
 from odpipe.report.level import at_level, sigmas_of
 from odpipe.report.page import Shown, write_page
 from odpipe.report.summary import write_summary
+from odpipe.specs.publishing import Slider
 from odpipe.specs.selections import FigureSpec
 
 
@@ -28,6 +29,7 @@ def write_report(
     samples: xr.Dataset | None,
     folder: Path,
     gallery: Gallery,
+    sliders: Sequence[Slider] = (),
     views: Iterable[xr.Dataset] = (),
 ) -> None:
     """`samples` is the first case's tracking, as `results.residuals.samples_of` gives it, and
@@ -45,7 +47,7 @@ def write_report(
         (folder / "figures" / f"{name}.png").write_bytes(picture.png)
         (folder / "figures" / f"{name}.svg").write_bytes(picture.svg)
         shown.append(Shown(name, figure.kind, figure.title, figure.caption, picture))
-    write_page(results, scaled, checks, shown, samples, folder / "report.html")
+    write_page(results, scaled, checks, shown, samples, sliders, folder / "report.html")
 
 
 def _sketches(

@@ -43,7 +43,7 @@ def publish(store: Store, task: str, job: str, threads: int) -> None:
         netcdf.write(results, draft / "results.nc")
         gallery = Gallery(store.figures, spec.code["publish"], threads)
         views = orbit_views(store, spec, samples)
-        write_report(results, checks, spec.figures, samples, draft, gallery, views)
+        write_report(results, checks, spec.figures, samples, draft, gallery, spec.sliders, views)
         files = sorted(file for file in draft.rglob("*") if file.is_file())
         sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
         said = _summary(results, checks), _warnings(results, checks)

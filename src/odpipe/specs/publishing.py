@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeAlias
 
 from odpipe.arrays import BoolArray, IntArray
 from odpipe.cautions import Caution
 from odpipe.specs.selections import AnalysisSpec, Expectation, FigureSpec
+
+# What a change of a considered sigma does to a result, as far as the page can tell.
+Effect: TypeAlias = Literal["scales", "nothing", "rerun"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,28 @@ class Assumed:
     listings: list[Listing] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class SliderSetting:
+    """A considered parameter in some cases of the sweep."""
+
+    effect: Effect
+    why: str = ""  # unless it scales
+    sigma: tuple[str | float, ...] = ()  # as typed: words, and the numbers between them
+
+
+@dataclass(frozen=True, eq=False)
+class Slider:
+    """What the page needs to resize a parameter, and to say how a run would do the same."""
+
+    name: str
+    key: Literal["sigma", "scale"]
+    value: float  # of that key, outside the sweep
+    unit: str
+    settings: list[SliderSetting]
+    axes: list[str]  # those that change its setting
+    index: IntArray  # into the settings, along those
+
+
 @dataclass(frozen=True, eq=False)
 class Provenance:
     """What a published study came from. Every release's store has it in this form."""
@@ -85,4 +110,5 @@ class Publication(Provenance):
     warnings: list[Raised]
     accept: list[str]
     assumed: Assumed
+    sliders: list[Slider]
     sigmas: float  # the page's level

@@ -56,12 +56,14 @@ def _parameter(spec: ParameterSpec, section: ParameterSection, world: World) -> 
     name = in_words(spec.name) + f" ({limits})" * bool(limits)
     given = (section.sigma, section.position_sigma, section.velocity_sigma)
     sigma = "; ".join(_typed(one) for one in given if one is not None)
-    if spec.gates:
-        sigma = _gates(spec.gates)
     if spec.group.degree:
         sigma = _field_errors(spec, section, sigma)
     if spec.modes is not None:
         sigma = "the file's covariance"
+    if sigma and section.scale != 1:
+        sigma = f"{section.scale:g} times {sigma}"
+    if spec.gates:
+        sigma = _gates(spec.gates)
     varies = {"arc": "no", "pass": "each pass"}.get(
         str(spec.per)
     ) or f"every {_duration(float(spec.per))}"
@@ -239,8 +241,7 @@ def _known_degrees(parameters: Sequence[ParameterSpec]) -> str:
 
 def _field_errors(spec: ParameterSpec, section: ParameterSection, typed: str) -> str:
     rule = typed if section.kaula is None else f"{section.kaula:.3g} / n^2"
-    scale = f"{section.scale:g} times " * (section.scale != 1)
-    return f"{scale}{rule or 'no a priori'}, degrees {section.from_degree} to {spec.group.degree}"
+    return f"{rule or 'no a priori'}, degrees {section.from_degree} to {spec.group.degree}"
 
 
 def _typed(given: Measures | str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from odpipe.analytic.base import Model
 from odpipe.astro.bodies import SUN
 from odpipe.estimation.frames.cartesian import PlaneOfSky, Rtn
-from odpipe.specs.publishing import Assumed
+from odpipe.specs.publishing import Assumed, Slider
 from odpipe.specs.selections import AnalysisSpec, Expectation, FigureSpec, RecommendationSpec
 from odpipe.specs.tasks import AnalyticTask
 from odpipe.study import limits
@@ -38,6 +38,7 @@ class Contents:
     solutions: PlannedGroup | None = None
     has_residuals: bool = False
     assumed: Assumed = field(default_factory=Assumed)
+    sliders: list[Slider] = field(default_factory=list)
     analyses: list[AnalysisSpec] = field(default_factory=list)
     expectations: list[Expectation] = field(default_factory=list)
     figures: list[FigureSpec] = field(default_factory=list)
@@ -53,7 +54,7 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         floors, all_fits = {}, False
         if all(given):
             flow = Flow(study, mappings, versions)
-            contents.assumed = flow.assumed
+            contents.assumed, contents.sliders = flow.assumed, flow.sliders
             contents.solutions = PlannedGroup(flow.solutions, _dimensions(study, _NUMERICAL))
             contents.has_residuals, all_fits = flow.has_residuals, all(flow.fits.values)
             if not (mappings or flow.has_residuals):

@@ -14,7 +14,7 @@ from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.codec import digest
 from odpipe.specs.mapping import ConsiderSigmas, FloorSpec, MappingSpec
 from odpipe.specs.parameters import ParameterSpec
-from odpipe.specs.publishing import Assumed
+from odpipe.specs.publishing import Assumed, Slider
 from odpipe.specs.simulation import SimulationSpec, TruthSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.specs.tasks import (
@@ -59,6 +59,7 @@ from odpipe.study.sections.base import named
 from odpipe.study.sections.mapping import MappingSection
 from odpipe.study.sections.stations import Network
 from odpipe.study.sections.tracking import TrackingSection
+from odpipe.study.sliders import sliders_of
 from odpipe.study.varied import Varied, vary
 
 _KEY = attrgetter("key")
@@ -158,6 +159,10 @@ class Flow:
             for key in ("parameters", "tracking", "solution")
         )
         return assumed_in(study.own_case(self._world), study.own_case(self._parameters), *sections)
+
+    @property
+    def sliders(self) -> list[Slider]:
+        return sliders_of(self._study, self._parameters)
 
     def doubt_windows(self, outputs: Sequence[Output | Guided]) -> None:
         """Given those of all the mappings."""

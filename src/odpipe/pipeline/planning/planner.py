@@ -182,6 +182,7 @@ class Plan:
             warnings=[Raised(caution, cases) for caution, cases in prepared.cautions.items()],
             accept=sorted(study.fixed.accept),
             assumed=contents.assumed,
+            sliders=contents.sliders,
             sigmas=study.fixed.report.sigmas,
             used=sorted(ledger.used),
         )

@@ -10,16 +10,12 @@ from odpipe.estimation.frames import ELLIPSES
 from odpipe.report.cases import ResultGroup, groups_of
 from odpipe.report.figures.canvas import COLOURS
 from odpipe.report.figures.ellipse import monte_carlo_axes
-from odpipe.report.plans import at_last_burn
+from odpipe.report.plans import NOT_A_DELIVERY, at_last_burn
 from odpipe.report.wording import name_of
 from odpipe.specs.selections import CurveSpec, FigureSpec, Pick, Where
 
 _MOST_SWEEPS = 3  # each figure costs about a third of a second
 _MOST_PANELS = 4
-_NOT_A_DELIVERY = (
-    "This is not the plan's delivery, but what the data tell of a path whose burns all have their "
-    "planned size."
-)
 _TOO_FEW_TO_DRAW = (2, 3)  # times, which the headline's table gives
 
 
@@ -49,7 +45,7 @@ def default_figures(results: xr.DataTree, described: Sequence[FigureSpec]) -> li
         mappings.sort(key=lambda group: (group.name not in runs, not _has_a_target(group)))
         errors += islice((e for one in mappings for e in _ellipse(one, runs.get(one.name))), 1)
     if plans:
-        errors = [replace(one, caption=f"{_NOT_A_DELIVERY} {one.caption}") for one in errors]
+        errors = [replace(one, caption=f"{NOT_A_DELIVERY} {one.caption}") for one in errors]
     return figures + errors
 
 

@@ -18,7 +18,7 @@ from odpipe.study.sections.parameters import FROM_FILE, ParameterSection
 
 def refuse_field_keys(section: ParameterSection, path: KeyPath) -> None:
     """For any other type of parameter."""
-    if given := section.given("kaula", "scale", "degree", "from_degree"):
+    if given := section.given("kaula", "degree", "from_degree"):
         raise Refusal((*path, given[0]), "only a gravity_field has this key; remove it")
     if section.sigma == FROM_FILE:
         raise Refusal((*path, "sigma"), "only a gravity_field takes this from a file; give a value")

@@ -111,7 +111,8 @@ def resolve_parameter(
     if section.gates:
         if kind is not MANOEUVRE:
             raise Refusal((*path, "gates"), 'only a manoeuvre has this key; use "sigma"')
-        return with_gates(spec, Gates(**section.gates.model_dump()), world.orbit.spec.manoeuvres)
+        gates = Gates(**_scaled(section.gates.model_dump(), section, path))
+        return with_gates(spec, gates, world.orbit.spec.manoeuvres)
     if degree:
         return with_spectrum(replace(spec, components=components), section, sigma, world, path)
     unstated = kind is STATE and not sigma and not components and section.role != "ignore"
@@ -122,9 +123,18 @@ def resolve_parameter(
         raise Refusal((*path, "sigma"), "this parameter needs its 1-sigma error; add it")
     if section.role == "estimate" and 0 in sigma.values():
         raise Refusal((*path, "sigma"), 'an a priori cannot be zero; use "role: ignore" instead')
+    sigma = _scaled(sigma, section, path)
     if section.role == "consider":  # what the sigmas leave out is taken as known
         sigma = {"": 0.0} | sigma
     return replace(spec, sigma=sigma, components=components)
+
+
+def _scaled(sizes: dict[str, float], section: ParameterSection, path: KeyPath) -> dict[str, float]:
+    if section.role == "estimate" and section.given("scale") and not sizes:
+        raise Refusal((*path, "scale"), 'there is no a priori to scale; add a "sigma"')
+    if section.role == "estimate" and not section.scale:
+        raise Refusal((*path, "scale"), 'an a priori cannot be zero; use "role: ignore" instead')
+    return {key: size * section.scale for key, size in sizes.items()}
 
 
 def amounts(

@@ -92,7 +92,8 @@ class ParameterSection(Section):
     kaula: Annotated[float, measured("1", "0", "1")] | None = None
     """For a gravity field, instead of a sigma: each coefficient of degree n has this / n^2."""
     scale: Annotated[float, measured("1", "0")] = 1.0
-    """For a gravity field: a factor on its sigmas, as those of a file are often too small."""
+    """A factor on all its sigmas, however they are given. Those of a gravity field's file, for
+    one, are often too small."""
     degree: Degree | None = None
     """For a gravity field: the highest degree that has errors, by default that of the force."""
     from_degree: Degree = 2
