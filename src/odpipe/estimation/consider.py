@@ -188,7 +188,7 @@ class Target:
         if process.equivalents:
             of_state = -of_state
             np.add.at(of_state, where - intervals[0], np.swapaxes(effect[:, -6:], 1, 2))
-        first, fresh = _fold(
+        first, fresh = fold(
             process.sensitivity(intervals, own, of_state), process.memory(intervals)
         )
         return self._product(first[None], first[None]) + self._product(fresh, fresh)
@@ -216,12 +216,12 @@ class Target:
             if process.equivalents:  # the nearest interval acts up to its outer end
                 at_end = process.equivalents(process.start(np.array([edge + (step > 0)])))[0]
                 beyond[0] = self._of_state @ (at_end - self._layout.equivalents[batch, k])
-            known, fresh = _fold(beyond, process.memory(intervals[outward]))
+            known, fresh = fold(beyond, process.memory(intervals[outward]))
             self._rows[k] = np.where(outside, known, self._rows[k])
             self._unseen[k] += unknown.sigma**2 * self._product(fresh, fresh)
 
 
-def _fold(sensitivity: FloatArray, memory: FloatArray) -> tuple[FloatArray, FloatArray]:
+def fold(sensitivity: FloatArray, memory: FloatArray) -> tuple[FloatArray, FloatArray]:
     """From partials for a Markov chain's values, those for its first value and its innovations."""
     folded = sensitivity.copy()
     for k in reversed(np.flatnonzero(memory)):

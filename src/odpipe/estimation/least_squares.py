@@ -147,7 +147,7 @@ class Problem:
             parts = [array.T, weighted[:, rows]]
             if batch == pinned_batch:
                 parts.insert(0, pin.T)  # Householder QR wants the heaviest rows first
-            array = _triangle(np.hstack(parts).T)[:size]
+            array = triangle_of(np.hstack(parts).T)[:size]
         return array, eliminated
 
     def _advance(self, array: FloatArray, batch: int) -> tuple[FloatArray, _Eliminated]:
@@ -169,7 +169,7 @@ class Problem:
         pairs = np.column_stack([before, after])
         memory = np.array([layout.processes[k].memory(pairs[k])[0] for k in changing])
         weights = np.diag(1 / (self._sigmas[changing] * np.sqrt(1 - memory**2)))
-        triangle = _triangle(renewal(array, keep, spend, changing, memory, weights))
+        triangle = triangle_of(renewal(array, keep, spend, changing, memory, weights))
         spread = spend @ np.linalg.inv(triangle[:count, :count])
         rows = triangle[:count, count:].copy()
         return triangle[count:, count:], _Eliminated(keep.diagonal().copy(), spread, rows)
@@ -239,7 +239,7 @@ def rotated(rows: FloatArray) -> tuple[FloatArray, FloatArray]:
     return triangle, rotation.T
 
 
-def _triangle(rows: FloatArray) -> FloatArray:
+def triangle_of(rows: FloatArray) -> FloatArray:
     return np.asarray(np.linalg.qr(rows, mode="r"))
 
 

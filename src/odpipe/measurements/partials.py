@@ -44,11 +44,12 @@ class Partials(Mapping[str, FloatArray]):
         """[row, 6]"""
         return np.column_stack([self.stored[name] for name in STATE_COLUMNS])
 
-    def part(self, rows: slice) -> "Partials":
-        within = self.straddling
-        own = (within.rows >= rows.start) & (within.rows < rows.stop)
+    def part(self, rows: slice | IntArray) -> "Partials":
+        """For some of the rows, in their order."""
+        within, numbers = self.straddling, np.arange(len(self.passed))[rows]
+        own = np.isin(within.rows, numbers)
         within = Straddling(
-            within.rows[own] - rows.start, within.impulse[own], within.of_state[own]
+            np.searchsorted(numbers, within.rows[own]), within.impulse[own], within.of_state[own]
         )
         stored = {name: column[rows] for name, column in self.stored.items()}
         return replace(self, stored=stored, passed=self.passed[rows], straddling=within)

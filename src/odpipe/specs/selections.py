@@ -132,3 +132,12 @@ class RecommendationSpec(AnalysisSpec):
     quantities: tuple[str, ...]
     among: Where
     compare: Where
+
+
+@dataclass(frozen=True, eq=False)
+class ScheduleSpec(AnalysisSpec):
+    """What is left to publishing. The search itself is a stage, and its group has the same name."""
+
+    kind = "schedule"
+
+    below: FloatArray  # along every axis of the sweep, as `Varied.index` is; NaN if there is none

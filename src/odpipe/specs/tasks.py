@@ -88,6 +88,13 @@ class GuidanceTask(TaskSpec):
 
 
 @dataclass(frozen=True, eq=False)
+class ScheduleTask(TaskSpec):
+    stage = "schedule"
+    spec: DesignSpec
+    cases: tuple[SolutionCase, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class FloorTask(TaskSpec):
     stage = "floor"
     spec: FloorSpec

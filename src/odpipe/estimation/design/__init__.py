@@ -1,0 +1,1 @@
+"""Choosing among passes: what each says (`sources`), what a schedule gives, and the search."""
