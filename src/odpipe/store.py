@@ -29,7 +29,7 @@ from odpipe.formats.atomic import replacing, write_text
 from odpipe.specs import codec
 from odpipe.specs.tasks import TaskSpec
 
-RULES = ("trajectory", "simulation", "solution", "mapping", "guidance", "analytic")
+RULES = ("trajectory", "simulation", "solution", "mapping", "guidance", "schedule", "analytic")
 _WANTED = "publish/wanted"
 T = TypeVar("T")
 

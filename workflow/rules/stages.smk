@@ -88,6 +88,23 @@ rule guidance:
         "{params.job} > {log:q} 2>&1"
 
 
+rule schedule:
+    """The worth of each pass, and the best schedule of each size."""
+    input:
+        upstream=ancient(RUN.upstream("schedule")),
+    output:
+        RUN.stamp("schedule"),
+    log:
+        RUN.log("schedule"),
+    resources:
+        mem_mb=RUN.resource("schedule", "megabytes"),
+        runtime=RUN.resource("schedule", "minutes"),
+    params:
+        job=RUN.command,
+    shell:
+        "{params.job} > {log:q} 2>&1"
+
+
 rule analytic:
     """Closed-form models."""
     input:

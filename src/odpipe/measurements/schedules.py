@@ -67,12 +67,17 @@ def thin(schedule: Schedule, passes: IntArray) -> IntArray:
         order = np.argsort(numbers, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
             if len(members):
-                kept[members[((np.arange(count) + 0.5) * len(members) / count).astype(int)]] = True
+                kept[members[spread_over(len(members), count)]] = True
     if schedule.points is not None:
         kept &= np.cumsum(kept) <= schedule.points
     thinned = np.full_like(passes, IDLE)
     thinned[link[kept], tag[kept]] = numbers[kept]
     return thinned
+
+
+def spread_over(length: int, count: int) -> IntArray:
+    """The places of so many points, evenly spread among the tags of a pass."""
+    return ((np.arange(count) + 0.5) * length / count).astype(int)
 
 
 def within(windows: Sequence[tuple[float, float]], tags: FloatArray) -> BoolArray:

@@ -24,6 +24,7 @@ from odpipe.stages.guidance import stage as guidance
 from odpipe.stages.mapping import stage as mapping
 from odpipe.stages.reading import Records
 from odpipe.stages.records import text, unsolved, with_warnings
+from odpipe.stages.schedule import stage as schedule
 from odpipe.stages.simulation import stage as simulation
 from odpipe.stages.solution import stage as solution
 from odpipe.stages.trajectory import stage as trajectory
@@ -76,6 +77,9 @@ def _run(task: TaskSpec, records: Records) -> xr.Dataset:
         case GuidanceTask():
             data, reach = records.data(upstream), records.trajectory(upstream.reach)
             return guidance.run(task.spec, task.cases, data, reach).to_dataset()
+        case ScheduleTask():
+            data, reach = records.data(upstream), records.trajectory(upstream.reach)
+            return schedule.run(task.spec, data, reach).to_dataset()
         case MappingTask():
             solved, reach = records.solutions(task.solutions), records.trajectory(upstream.reach)
             return mapping.run(task.spec, task.variants, solved, reach).to_dataset()

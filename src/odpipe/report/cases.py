@@ -46,7 +46,7 @@ class ResultGroup:
         known = lead.any([dim for dim in lead.dims if dim not in self.axes])
         solved = self.data["status"].values == ""
         solved = solved.astype(np.int8) + (solved & known.transpose(*self.axes).values)
-        places = tuple(_baseline(self.data[dim]) for dim in self.axes)
+        places = tuple(baseline_of(self.data[dim]) for dim in self.axes)
         if solved[places] < solved.max():
             places = tuple(map(int, np.unravel_index(np.argmax(solved), solved.shape)))
         return dict(zip(self.axes, places, strict=True))
@@ -83,7 +83,7 @@ def _frames(data: xr.Dataset) -> list[str]:
     return data.attrs["frame"].split(" | ") if "frame" in data.attrs else []
 
 
-def _baseline(axis: xr.DataArray) -> int:
+def baseline_of(axis: xr.DataArray) -> int:
     labels = [str(value) for value in axis.values]
     return labels.index(wanted) if (wanted := axis.attrs.get("baseline")) in labels else 0
 

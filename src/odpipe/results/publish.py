@@ -20,7 +20,7 @@ from odpipe.formats.atomic import replacing
 from odpipe.report.expectations import Check, judge
 from odpipe.report.gallery import Gallery
 from odpipe.report.write import write_report
-from odpipe.results.analyses import conclude
+from odpipe.results.analyses import conclude, schedule
 from odpipe.results.gather import Grid, axis_coordinates, gather
 from odpipe.results.orbit_views import orbit_views
 from odpipe.results.residuals import gather_residuals, samples_of
@@ -36,11 +36,13 @@ from odpipe.store import Store
 def publish(store: Store, task: str, job: str, threads: int) -> None:
     """Everything is made aside and then renamed into place, so a failure spoils nothing."""
     spec = store.read_spec(task, Publication)
-    results, samples = _assemble(store, spec)
+    results, samples, tables = _assemble(store, spec)
     checks = judge(results)
     draft = store.path(task, f".{os.urandom(4).hex()}.draft")
     try:
         netcdf.write(results, draft / "results.nc")
+        for name, table in tables.items():
+            write_text(draft / name, table)
         gallery = Gallery(store.figures, spec.code["publish"], threads)
         views = orbit_views(store, spec, samples)
         write_report(results, checks, spec.figures, samples, draft, gallery, spec.sliders, views)
@@ -55,8 +57,10 @@ def publish(store: Store, task: str, job: str, threads: int) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset | None]:
-    """The results, and the samples of the first case."""
+def _assemble(
+    store: Store, spec: Publication
+) -> tuple[xr.DataTree, xr.Dataset | None, dict[str, str]]:
+    """The results, the samples of the first case, and the tables of windows by their paths."""
     axes = axis_coordinates(spec.axes)
 
     def read(task: str) -> xr.Dataset:
@@ -85,7 +89,14 @@ def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset 
     warnings = Warnings(spec)
     groups = {name: group(name, placed) for name, placed in spec.groups}
     assumed = [dataset.attrs.pop("assumptions", "") for dataset in groups.values()]
+    windows: dict[str, str] = {}
     for analysis in spec.analyses:
+        if isinstance(analysis, ScheduleSpec):
+            with collecting() as said:
+                groups[analysis.name], files = schedule.run(analysis, groups[analysis.name])
+            warnings.add_concluded(said, dict(spec.groups)[analysis.name].dimensions)
+            windows |= files
+            continue
         name = analysis.mapping
         mapping = groups[name]
         if name in spec.floors:
@@ -135,7 +146,7 @@ def _assemble(store: Store, spec: Publication) -> tuple[xr.DataTree, xr.Dataset 
     for dataset in groups.values():
         for dim in dataset.indexes:  # a dimension's coordinate has no missing values
             dataset.variables[dim].encoding["_FillValue"] = None
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}), first
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups}), first, windows
 
 
 def _install(draft: Path, folder: Path, stamp: Stamp) -> None:

@@ -38,9 +38,19 @@ class Warnings:
                 if cases.any():  # a task may hold cases of other studies too
                     self._add(replace(raised.caution, text=text), cases.reshape(grid.shape))
 
+    def add_concluded(self, said: Cautions, dimensions: Collection[str]) -> None:
+        """Those of an analysis, whose cases lie along some of the axes."""
+        shape = [len(a.coordinate) if a.name in dimensions else 1 for a in self._spec.axes]
+        for caution, cases in said.items():
+            self._add(caution, cases.reshape(shape))
+
     def add_results(self, groups: Mapping[str, xr.Dataset]) -> None:
         """Those that only the cases together can show."""
-        computed = {name: one for name, one in groups.items() if "analysis" not in one.attrs}
+        computed = {
+            name: one
+            for name, one in groups.items()
+            if one.attrs.get("analysis", ScheduleSpec.kind) == ScheduleSpec.kind
+        }
         answers = {name: one for name, one in computed.items() if not name.startswith("residuals/")}
         failing: dict[str, list[str]] = {}
         for name, group in (answers or computed).items():

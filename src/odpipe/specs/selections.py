@@ -140,4 +140,5 @@ class ScheduleSpec(AnalysisSpec):
 
     kind = "schedule"
 
-    below: FloatArray  # along every axis of the sweep, as `Varied.index` is; NaN if there is none
+    below: FloatArray  # by case, with length 1 where an axis has no effect; NaN if there is none
+    unit: str  # of that, if there is any

@@ -24,6 +24,12 @@ class Window:
     start: Epoch
     stop: Epoch
     station: str | None = None  # the one that it is for, if not all
+    partner: str | None = None  # its relay, or the other end of its baseline, if not any
+
+    def is_for(self, route: Route) -> bool:
+        if self.partner:
+            return route.label == f"{self.station}+{self.partner}"
+        return self.station in (None, route.path[-1], route.second_receiver)
 
 
 @dataclass(frozen=True, eq=False)

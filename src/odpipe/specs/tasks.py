@@ -91,7 +91,6 @@ class GuidanceTask(TaskSpec):
 class ScheduleTask(TaskSpec):
     stage = "schedule"
     spec: DesignSpec
-    cases: tuple[SolutionCase, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

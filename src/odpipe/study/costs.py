@@ -76,3 +76,7 @@ def of_guidance(spec: GuidanceSpec, solution: Cost, trajectory: Cost) -> Cost:
     seconds = 0.2 + 4 * solution.seconds + drawn * (3e-7 + 2e-9 * len(spec.corrections))
     working = solution.working_megabytes + trajectory.working_megabytes
     return Cost(seconds, 0.02, 50 + working + (drawn * 4 + spec.runs * 24) * 1e-6)
+
+
+def of_schedule(spec: DesignSpec, solution: Cost) -> Cost:
+    return Cost(12 + spec.most * (0.2 + solution.seconds), 0.05, 200 + 2 * solution.working_megabytes)

@@ -94,7 +94,7 @@ class _Search:
         self._random = np.random.default_rng(0)
         self.best: dict[int, Choice] = {0: ()}
         self.effort = 0.0
-        self._known: dict[Choice, FloatArray] = {}
+        self._known: dict[tuple[Choice, bool], FloatArray] = {}
         self._tried: set[Choice] = set()  # from which exchanges have been tried
         self._passed_on: set[Choice] = set()  # to the neighbouring sizes
         _, self._height, self._size = candidates.passes.estimated.shape
@@ -181,7 +181,7 @@ class _Search:
         return self._sigmas(choice, lost=True)
 
     def _sigmas(self, choice: Choice, lost: bool = False) -> FloatArray:
-        if (key := (lost, *choice)) not in self._known:
+        if (key := (choice, lost)) not in self._known:
             own, every = self._candidates.among(np.array(choice)), np.arange(len(choice))
             self._known[key] = sigmas = own.sigmas(but_one(every) if lost else every[None])
             size, rows = own.target.shape[2], len(choice) * self._height

@@ -53,13 +53,13 @@ def reduce_passes(
     samples: Sensed,
     quantities: Sensed,
     inverse_sigma: FloatArray,
-    noise: FloatArray,
+    scatter: FloatArray,
     passes: Sequence[IntArray],
 ) -> tuple[list[Evidence], FloatArray, FloatArray]:
     """The evidence of each group of rows, and the quantities' partials for both kinds of source.
 
-    A considered unknown must carry its sigma. What only one pass depends on, such as its own bias,
-    is estimated within that pass, and is no source.
+    `scatter` is each row's true noise over the sigma of its weight. A considered unknown must carry
+    its sigma. What only one pass depends on, such as its own bias, is estimated within that pass.
     """
     layout, batch, segment = divide(estimated, considered, samples.times, samples.spacecraft_times)
     varying = dict(zip(layout.varying, layout.batch_intervals[batch].T, strict=True))
@@ -76,8 +76,8 @@ def reduce_passes(
             inside = batch[some, None] == np.unique(batch[some])
             spread = variables[some, None] * inside[:, :, None]
             rotation = rotated(spread[:, spread.any(axis=0)])[1]
-            weighted, excess = rotation * inverse_sigma[some], (noise[some] * inverse_sigma[some])
-            excess = (rotation * (excess**2 - 1)) @ rotation.T
+            weighted = rotation * inverse_sigma[some]
+            excess = (rotation * (scatter[some] ** 2 - 1).round(12)) @ rotation.T
             yield Evidence(own.of(some, weighted), other.of(some, weighted), excess)
 
     last = len(samples.times) + np.arange(len(quantities.times))

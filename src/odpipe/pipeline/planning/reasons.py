@@ -5,15 +5,15 @@ from odpipe.specs.publishing import Provenance, Publication
 from odpipe.study.differences import changed_entries, changed_settings, settings_of
 from odpipe.study.document import listed, normal
 
-_CHAIN = ("trajectory", "simulation", "solution", "mapping", "guidance")
+_CHAIN = ("trajectory", "simulation", "solution", "mapping", "guidance", "schedule")
 # The rules that a section can give work to. Later dates need a longer trajectory.
 _REACH = {
     **dict.fromkeys(("trajectory", "relays", "tracking", "truth", "parameters"), _CHAIN),
     "stations": _CHAIN[1:],
     "solution": _CHAIN[2:],
-    "mapping": ("trajectory", "mapping", "guidance"),
+    "mapping": ("trajectory", "mapping", "guidance", "schedule"),
     "guidance": _CHAIN,
-    "analyses": ("mapping",),
+    "analyses": ("mapping", "schedule"),
     "analytic": ("analytic",),
 }
 
@@ -62,7 +62,7 @@ class Reasons:
             role = f"parameters.{keys[0]}.role"
             roles = {normal(one.get(role, "")) for one in (self._before, self._after)}
             if keys[1] in ("sigma", "gates", "correlation_time") and roles == {"consider"}:
-                return {"mapping", "guidance"}
+                return {"mapping", "guidance", "schedule"}
             if keys[1].endswith("sigma") or self._lists(keys[0]):
                 return set(_CHAIN[2:])
         return set(_REACH.get(section, ()))

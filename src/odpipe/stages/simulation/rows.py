@@ -26,6 +26,14 @@ class Rows:
         own = np.array([link.set == name for link in self.samples.links], dtype=bool)
         return own[self.samples.link]
 
+    def part(self, rows: IntArray) -> "Rows":
+        """Some of them, in their order."""
+        samples = replace(self.samples, link=self.samples.link[rows], times=self.samples.times[rows])
+        arrays = self.spacecraft_times, self.passes, self.elevation, self.sun_angle, self.noise
+        times, passes, elevation, sun_angle, noise = (one[rows] for one in arrays)
+        partials = self.partials.part(rows)
+        return Rows(self.start, samples, times, passes, elevation, sun_angle, noise, partials)
+
     @property
     def reach(self) -> float:
         """The longest time at the spacecraft over which the order of the rows is in doubt."""

@@ -91,7 +91,7 @@ def _allowed(
         windows = [
             (scene.timeline.seconds(window.start), scene.timeline.seconds(window.stop))
             for window in spec.windows
-            if window.station in (None, link.route.path[-1], link.route.second_receiver)
+            if window.is_for(link.route)
         ]
         wanted = schedules.within(windows, tags)
     # Light time may reach back before a followed file begins. Those samples are just not taken.

@@ -31,7 +31,7 @@ class Data:
         trajectory: TrajectoryRecord,
         relays: Mapping[str, TrajectoryRecord],
     ) -> None:
-        self.simulation, self.trajectory = simulation, trajectory
+        self.simulation, self.trajectory, self.relays = simulation, trajectory, relays
         self.rows = rows = simulation.rows
         self._sine = np.sin(rows.elevation)
         self._rows_of = {link.set: _rows(rows.of_set(link.set)) for link in rows.samples.links}

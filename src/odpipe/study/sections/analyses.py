@@ -47,11 +47,26 @@ class MonteCarloSection(AnalysisSection):
     """Of the bounds on each ratio of scatter to sigma."""
 
 
+class DesignSection(AnalysisSection):
+    """Among the study's own passes: the worth of each, and the best schedule of each size."""
+
+    quantity: Word
+    """What should be small, such as `b_major`. With several times, the worst of them counts."""
+    below: Measure | None = None
+    """The 1-sigma requirement. The schedule published is the one of fewest passes that meets it,
+    and otherwise the best."""
+    most: Annotated[int, Field(ge=1, le=200)] = 16
+    """The most passes that a schedule may have."""
+    robust: bool = True
+    """Choose and judge each schedule by what it gives if its worst pass is lost."""
+
+
 AnyAnalysis: Any = one_of_sections(
     "kind",
     {
         "difference": DifferenceSection,
         "recommendation": RecommendationSection,
         "monte_carlo": MonteCarloSection,
+        "schedule": DesignSection,
     },
 )
