@@ -12,6 +12,7 @@ from odpipe.specs.tasks import (
     FloorTask,
     GuidanceTask,
     MappingTask,
+    ScheduleTask,
     SimulationTask,
     SoFarTask,
     SolutionTask,

@@ -14,9 +14,10 @@ from typing import Any
 
 import xarray as xr
 
+from odpipe.cautions import collecting
 from odpipe.errors import RunError
 from odpipe.formats import netcdf
-from odpipe.formats.atomic import replacing
+from odpipe.formats.atomic import replacing, write_text
 from odpipe.report.expectations import Check, judge
 from odpipe.report.gallery import Gallery
 from odpipe.report.write import write_report
@@ -28,6 +29,7 @@ from odpipe.results.stamp import STAMP_FILE, Stamp
 from odpipe.results.warnings import Warnings
 from odpipe.specs import codec
 from odpipe.specs.publishing import Placement, Publication
+from odpipe.specs.selections import ScheduleSpec
 from odpipe.specs.tasks import TaskSpec
 from odpipe.stages.simulation.record import SimulationRecord
 from odpipe.store import Store

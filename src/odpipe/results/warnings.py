@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from odpipe.arrays import BoolArray
 from odpipe.cautions import CODES, Caution, Cautions
 from odpipe.results.gather import Grid
 from odpipe.specs.publishing import Publication
+from odpipe.specs.selections import ScheduleSpec
 from odpipe.stages.records import warnings_in
 
 _MOST_OF_A_CODE = 8

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
+from odpipe.arrays import FloatArray
 from odpipe.astro.time import Epoch
 
 Coordinate: TypeAlias = str | float | Epoch  # a time or a sample may be given by its number

@@ -1,7 +1,7 @@
 """What the simulation stage is given."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 
 from odpipe.arrays import FloatArray
@@ -11,7 +11,7 @@ from odpipe.dynamics.forces import Force
 from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.measurements.calibrations import NominalMedia
 from odpipe.measurements.ionosphere import Ionosphere
-from odpipe.measurements.links import Link
+from odpipe.measurements.links import Link, Route
 from odpipe.measurements.observables import Observable
 from odpipe.measurements.revolutions import Revolutions
 from odpipe.measurements.schedules import Schedule
@@ -25,6 +25,10 @@ class Window:
     stop: Epoch
     station: str | None = None  # the one that it is for, if not all
     partner: str | None = None  # its relay, or the other end of its baseline, if not any
+
+    def stations(self, relays: Collection[str]) -> list[str]:
+        """Those that receive in it."""
+        return [*filter(None, [self.station, self.partner not in relays and self.partner])]
 
     def is_for(self, route: Route) -> bool:
         if self.partner:

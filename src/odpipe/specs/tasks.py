@@ -8,6 +8,7 @@ from odpipe.analytic.base import Model
 from odpipe.specs.guidance import GuidanceSpec
 from odpipe.specs.mapping import ConsiderSigmas, FloorSpec, MappingSpec
 from odpipe.specs.parameters import ParameterSpec
+from odpipe.specs.schedule import DesignSpec
 from odpipe.specs.simulation import SimulationSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.specs.trajectory import TrajectorySpec

@@ -15,6 +15,8 @@ from odpipe.study.cases import Case, Cost, Family, PlannedGroup
 from odpipe.study.document import Refusal, normal
 from odpipe.study.flow import Flow, named_mappings
 from odpipe.study.load import Checked, Study
+from odpipe.study.overrides import leaves
+from odpipe.study.resolve.design import resolve_requirement
 from odpipe.study.resolve.guidance import Guided
 from odpipe.study.resolve.mapping import Output
 from odpipe.study.resolve.selections import (
@@ -23,12 +25,14 @@ from odpipe.study.resolve.selections import (
     resolve_expectation,
     resolve_figure,
 )
-from odpipe.study.sections.base import validate
+from odpipe.study.sections.analyses import DesignSection
+from odpipe.study.sections.base import named, validate
 from odpipe.study.sections.mapping import AnyMapping
 from odpipe.study.sweep import SWEPT_SECTIONS
 from odpipe.study.varied import Varied, vary
 
-_NUMERICAL = [key for key in SWEPT_SECTIONS if key not in ("mapping", "guidance", "analytic")]
+_OUTPUTS = ("mapping", "guidance", "analytic", "analyses")
+_NUMERICAL = [key for key in SWEPT_SECTIONS if key not in _OUTPUTS]
 
 
 @dataclass
@@ -49,6 +53,7 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         contents, variables = Contents(), {}
         mappings, analytic = study.entries("mapping"), study.entries("analytic")
         plans = study.entries("guidance")
+        designs = _designs(study)
         _require_distinct(study, {"mapping": mappings, "guidance": plans, "analytic": analytic})
         given = [one.value is not None for one in study.section("trajectory").values]
         floors, all_fits = {}, False
@@ -75,9 +80,17 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
                 contents.groups[name], own = flow.guidance(name, sections, dimensions)
                 variables[name] = {k: unit for one in own for k, unit in one.variables.items()}
                 guided += own
+            for name, sections in designs.items():
+                _add_design(contents, study, flow, name, sections)
             flow.doubt_windows([*every, *guided])
             flow.doubt_gates(guided)
-        elif not analytic or mappings or plans or any(study.has(key) for key in _NUMERICAL):
+        elif (
+            not analytic
+            or mappings
+            or plans
+            or designs
+            or any(study.has(key) for key in _NUMERICAL)
+        ):
             raise Refusal(
                 ("trajectory",), 'this section is missing; only "analytic" can do without'
             )
@@ -90,6 +103,8 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         catalog = Catalog({axis.name: axis for axis in study.axes}, variables | unknown, swept)
         axes = {name: swept[name] for name in (*floors, *plans)}
         for name, section in study.fixed.analyses.items():
+            if name in designs:
+                continue
             analysis = resolve_analysis(name, section, catalog, axes, all_fits)
             contents.analyses.append(analysis)
             if isinstance(analysis, RecommendationSpec) and analysis.mapping in floors:
@@ -99,6 +114,33 @@ def contents_of(study: Study, versions: Mapping[str, str]) -> Contents:
         for name, figure in study.fixed.figures.items():
             contents.figures.append(resolve_figure(name, figure, catalog))
         return contents
+
+
+def _designs(study: Study) -> dict[str, Varied[Checked]]:
+    """The analyses that are stages, and can be swept. The others conclude across a sweep."""
+    own = {
+        normal(k): k for k, one in study.fixed.analyses.items() if isinstance(one, DesignSection)
+    }
+    for axis in study.axes:
+        for change in (one for overrides in axis.overrides for one in overrides):
+            for (section, *keys), _ in leaves(*change):
+                if section == "analyses" and (not keys or keys[0] not in own or "kind" in keys[1:]):
+                    text = 'of the analyses, only the settings of a "schedule" can be swept'
+                    raise Refusal(("sweep", axis.name), text)
+    entries = study.entries("analyses") if own else {}
+    return {name: entries[name] for name in own.values()}
+
+
+def _add_design(
+    contents: Contents, study: Study, flow: Flow, name: str, sections: Varied[Checked]
+) -> None:
+    used = [("mapping", one.value.mapping) for one in sections.values]
+    dimensions = _dimensions(study, _NUMERICAL, ("analyses", name), *used)
+    group, goals = flow.schedule(name, sections, dimensions)
+    mapping = named(study.own_case(sections).value.mapping, contents.groups, "mapping", ())
+    axes = [axis.name for axis in study.axes]
+    contents.analyses.append(resolve_requirement(name, mapping, goals, axes, dimensions))
+    contents.groups[name] = group
 
 
 def _dimensions(study: Study, sections: list[str], *entries: tuple[str, str]) -> list[str]:

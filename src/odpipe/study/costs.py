@@ -7,6 +7,7 @@ from odpipe.astro.constants import DAY
 from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.specs.guidance import GuidanceSpec
 from odpipe.specs.mapping import MappingSpec
+from odpipe.specs.schedule import DesignSpec
 from odpipe.specs.simulation import SimulationSpec
 from odpipe.specs.solution import SolutionSpec
 from odpipe.specs.trajectory import TrajectorySpec
@@ -79,4 +80,6 @@ def of_guidance(spec: GuidanceSpec, solution: Cost, trajectory: Cost) -> Cost:
 
 
 def of_schedule(spec: DesignSpec, solution: Cost) -> Cost:
-    return Cost(12 + spec.most * (0.2 + solution.seconds), 0.05, 200 + 2 * solution.working_megabytes)
+    return Cost(
+        12 + spec.most * (0.2 + solution.seconds), 0.05, 200 + 2 * solution.working_megabytes
+    )

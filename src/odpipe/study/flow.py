@@ -10,27 +10,14 @@ from odpipe.astro.bodies import Body
 from odpipe.astro.time import Epoch
 from odpipe.dynamics.manoeuvres import MANOEUVRE
 from odpipe.dynamics.parameters import STATE, ColumnGroup
-from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.codec import digest
-from odpipe.specs.mapping import ConsiderSigmas, FloorSpec, MappingSpec
+from odpipe.specs.mapping import ConsiderSigmas
 from odpipe.specs.parameters import ParameterSpec
 from odpipe.specs.publishing import Assumed, Slider
-from odpipe.specs.simulation import SimulationSpec, TruthSpec
+from odpipe.specs.simulation import TruthSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
-from odpipe.specs.tasks import (
-    FloorTask,
-    GuidanceTask,
-    MappingTask,
-    SimulationTask,
-    SoFarTask,
-    SolutionTask,
-    TaskSpec,
-    TrajectoryTask,
-)
-from odpipe.specs.trajectory import TrajectorySpec
-from odpipe.study import costs
 from odpipe.study.assumed import assumed_in
-from odpipe.study.cases import Case, Cost, Family, Needs, PlannedGroup
+from odpipe.study.cases import Case, Family, PlannedGroup
 from odpipe.study.document import Refusal, normal
 from odpipe.study.doubts import (
     doubt_cutoff,
@@ -43,8 +30,9 @@ from odpipe.study.doubts import (
     doubt_truth,
     doubt_windows,
 )
-from odpipe.study.excerpts import span_of, with_excerpts
+from odpipe.study.families import Stages, in_order
 from odpipe.study.load import Checked, Study
+from odpipe.study.resolve.design import Goal, resolve_design, resolve_goal
 from odpipe.study.resolve.guidance import Guided, resolve_guidance
 from odpipe.study.resolve.mapping import Output, data_end_of, first_mapping_date, resolve_mapping
 from odpipe.study.resolve.orbit import Orbit, resolve_orbit, resolve_relays
@@ -72,7 +60,7 @@ class Flow:
     def __init__(
         self, study: Study, mappings: Mapping[str, Varied[Checked]], versions: Mapping[str, str]
     ) -> None:
-        self._study, self._versions = study, versions
+        self._study, self._stages = study, Stages(versions)
         self._network = study.derive(Network, study.section("stations"))
         truth, solution = study.section("truth"), study.section("solution")
         trajectory, relay_sections = study.section("trajectory"), study.section("relays")
@@ -108,7 +96,9 @@ class Flow:
         guided = study.constant(frozenset([ColumnGroup(MANOEUVRE.name)] * study.has("guidance")))
         listed = vary(frozenset.union, listed, guided)  # a burn that has no error is still steered
         self._uncertain = vary(_uncertain, listed, true, key=_groups)
-        self._simulations = vary(self._simulation, world, relays, self._uncertain, true, key=_KEY)
+        self._simulations = vary(
+            self._stages.simulation, world, relays, self._uncertain, true, key=_KEY
+        )
 
         filtered = vary(for_filter, parameters, key=digest)
         considered = vary(lambda all_: [p for p in all_ if p.role == "consider"], parameters)
@@ -122,7 +112,7 @@ class Flow:
         self.fits = vary(lambda own: bool(own.fit), self._own, key=bool)
         self._filters = vary(SolutionSpec, filtered, self.fits)
         self._families = vary(
-            self._solution_family, self._simulations, world, self._filters, key=_KEY
+            self._stages.solution, self._simulations, world, self._filters, key=_KEY
         )
         self.solutions = vary(Case, self._families, self._own, key=_KEY)
         sets = [one for each in tracking.values for one in each.sets.values()]
@@ -215,7 +205,7 @@ class Flow:
             frames = vary(lambda one: one.spec.frame, outputs, key=attrgetter("target"))
             vary(doubt_targets, self._world, self._parameters, frames)
         self._study.derive(partial(_require_covariance, name), sections, self.fits)
-        reach = vary(self._reaching, outputs, self._world, self._uncertain, key=_KEY)
+        reach = vary(self._stages.reaching, outputs, self._world, self._uncertain, key=_KEY)
         specs = vary(
             lambda output, times: replace(output.spec, correlation_times=times),
             outputs,
@@ -223,7 +213,7 @@ class Flow:
         )
         given = specs, reach, self._families, self._filters
         families, floors = (
-            vary(of, *given, key=_KEY) for of in (self._mapping_family, self._floor_family)
+            vary(of, *given, key=_KEY) for of in (self._stages.mapping, self._stages.floor)
         )
         cases = vary(_continuing, families, self.solutions)
         optimal = vary(SolutionCase.optimally_weighted, self._own, key=digest)
@@ -251,84 +241,35 @@ class Flow:
         plans = self._study.derive(
             resolved, sections, self._world, self._parameters, self._ends, *outputs
         )
-        reach = vary(self._reaching, plans, self._world, self._uncertain, key=_KEY)
-        families = vary(self._guidance_family, plans, reach, self._families, key=_KEY)
+        reach = vary(self._stages.reaching, plans, self._world, self._uncertain, key=_KEY)
+        families = vary(self._stages.guidance, plans, reach, self._families, key=_KEY)
         cases = vary(Case, families, self._own, key=_KEY)
         return PlannedGroup(cases, dimensions, None, plans.values[0].time_scale), plans.values
+
+    def schedule(
+        self, name: str, sections: Varied[Checked], dimensions: list[str]
+    ) -> tuple[PlannedGroup, Varied[Goal]]:
+        """A design's cases and its goals. The mappings must have come first."""
+        study, path = self._study, ("analyses", name)
+        if any(self.fits.values):
+            raise Refusal(path, f"a schedule's design {_NO_FIT}")
+        names = study.derive(
+            lambda own: named(own.mapping, self._outputs, "mapping", (*path, "mapping")), sections
+        )
+        choices = {one: self._outputs[one] for one in names.values}
+        outputs = vary(lambda one, *own: own[list(choices).index(one)], names, *choices.values())
+        goals = study.derive(lambda own, one: resolve_goal(own, name, one.spec), sections, outputs)
+        given = self._world, study.section("tracking"), self._filters, self._own
+        given += self._variants, self._correlations
+        specs = vary(partial(resolve_design, name), goals, outputs, *given, key=digest)
+        reach = vary(self._stages.reaching, outputs, self._world, self._uncertain, key=_KEY)
+        cases = vary(self._stages.schedule, specs, reach, self._families, key=_KEY)
+        return PlannedGroup(cases, dimensions), goals
 
     def doubt_gates(self, plans: Sequence[Guided]) -> None:
         """Given all of them."""
         guided = {one.name for plan in plans for one in plan.spec.corrections}
         vary(lambda world, own: doubt_gates(world, own, guided), self._world, self._parameters)
-
-    def _family(
-        self, task: TaskSpec, cost: Cost, inputs: Needs, source: Family | None = None
-    ) -> Family:
-        upstream = inputs.reach or inputs.trajectory
-        flown = upstream.family.task if upstream else task
-        if isinstance(flown, TrajectoryTask) and flown.spec.system.histories:
-            task = with_excerpts(task, span_of(flown.spec))
-        return Family(task, self._versions[task.stage], cost, inputs, source)
-
-    def _trajectory(self, spec: TrajectorySpec) -> Case:
-        return Case(self._family(TrajectoryTask(spec), costs.of_trajectory(spec), Needs()))
-
-    def _reaching(
-        self, output: Output | Guided, world: World, uncertain: Sequence[ColumnGroup]
-    ) -> Case:
-        dates = [*world.tracking.events.values(), *output.reach]
-        return self._trajectory(world.orbit.reaching(dates, uncertain))
-
-    def _simulation(
-        self,
-        world: World,
-        relays: Mapping[str, Orbit],
-        uncertain: Sequence[ColumnGroup],
-        truth: TruthSpec,
-    ) -> Case:
-        tracking, dates = world.tracking, list(world.tracking.events.values())
-        trajectory = self._trajectory(world.orbit.reaching(dates, uncertain))
-        felt = {name: world.orbit.shared(relays[name], uncertain) for name in tracking.linked}
-        paths = {
-            name: self._trajectory(
-                relays[name].reaching(tracking.dates_of(name), felt.get(name, ()))
-            )
-            for name in tracking.relays
-        }
-        if world.ionosphere:  # its column is also its effect on the values
-            uncertain = _in_order({*uncertain, ColumnGroup(IONOSPHERE.name)})
-        spec = SimulationSpec(
-            tracking.sets, tracking.stations, tuple(uncertain), truth, world.ionosphere
-        )
-        cost = costs.of_simulation(spec, tracking.size, trajectory.family.cost)
-        return Case(self._family(SimulationTask(spec), cost, Needs(trajectory, paths)))
-
-    def _solution_family(self, simulation: Case, world: World, spec: SolutionSpec) -> Family:
-        dates = world.tracking.events
-        duration = dates["data_end"] - dates["data_start"] if dates else 0.0
-        cost = costs.of_solution(spec, world.tracking.size, duration, simulation.family.cost)
-        inputs = replace(simulation.family.inputs, simulation=simulation)
-        return self._family(SolutionTask(spec), cost, inputs)
-
-    def _mapping_family(
-        self, spec: MappingSpec, reach: Case, source: Family, filter_: SolutionSpec
-    ) -> Family:
-        if spec.latency is not None:
-            task = SoFarTask(spec, parameters=filter_.parameters)
-            cost = costs.of_so_far(spec, source.cost, reach.family.cost)
-            return self._family(task, cost, replace(source.inputs, reach=reach))
-        cost = costs.of_mapping(spec, filter_.fit, source.cost, reach.family.cost)
-        return self._family(MappingTask(spec), cost, Needs(reach=reach), source)
-
-    def _floor_family(
-        self, spec: MappingSpec, reach: Case, source: Family, filter_: SolutionSpec
-    ) -> Family:
-        task = FloorTask(FloorSpec(spec, filter_.parameters))
-        return self._family(task, costs.of_floor(source.cost), replace(source.inputs, reach=reach))
-
-    def _guidance_family(self, plan: Guided, reach: Case, source: Family) -> Family:
-        cost = costs.of_guidance(plan.spec, source.cost, reach.family.cost)
-        return self._family(GuidanceTask(plan.spec), cost, replace(source.inputs, reach=reach))
 
 
 def named_mappings(plans: Varied[Checked]) -> list[str]:
@@ -381,13 +322,9 @@ def _default_epoch(
 def _uncertain(listed: frozenset[ColumnGroup], truth: TruthSpec) -> list[ColumnGroup]:
     """A parameter exists once it is named, whatever its role, so that roles are cheap to sweep."""
     offset = (one.parameter.group for one in truth.offsets)
-    return _in_order({*listed, *offset} - {ColumnGroup(STATE.name)})
+    return in_order({*listed, *offset} - {ColumnGroup(STATE.name)})
 
 
 def _groups(groups: Iterable[ColumnGroup]) -> frozenset[tuple[ColumnGroup, int]]:
     """As a key. A sweep may give bodies of one name different paths."""
     return frozenset((group, id(group.body)) for group in groups)
-
-
-def _in_order(groups: Iterable[ColumnGroup]) -> list[ColumnGroup]:
-    return sorted(groups, key=lambda group: (group.name, group.degree or 0))

@@ -131,7 +131,8 @@ class Study:
         self._swept: dict[str, Varied[Any]] = {}
         self._sections: dict[str, Varied[Checked]] = {}
         with self.locating():
-            unswept = {k: v for k, v in tree.items() if normal(k) not in SWEPT_SECTIONS}
+            swept = set(SWEPT_SECTIONS) - {"analyses"}  # most of which are about the whole sweep
+            unswept = {k: v for k, v in tree.items() if normal(k) not in swept}
             self.fixed: StudySection = validate(StudySection, unswept, (), inputs)
             self.name = _folder_name(self.fixed.name or file.stem)
             self.axes = [build_axis(name, axis, tree) for name, axis in self.fixed.sweep.items()]

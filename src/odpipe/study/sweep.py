@@ -20,7 +20,7 @@ from odpipe.study.sections.sweep import AxisSection
 
 SWEPT_SECTIONS = (
     *("bodies", "trajectory", "relays", "stations", "tracking", "truth"),
-    *("parameters", "solution", "mapping", "guidance", "analytic"),
+    *("parameters", "solution", "mapping", "guidance", "analytic", "analyses"),
 )
 # Names that the results use for their own dimensions and variables.
 RESERVED = {"time", "source", "considered", "row", "column", "xyz", "sample", "samples", "status"}

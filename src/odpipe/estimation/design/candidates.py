@@ -23,7 +23,9 @@ from odpipe.estimation.least_squares import triangle_of
 
 MOST_SHARED = 2000  # sources that several passes depend on
 _WORKING_SIZE = 1_000_000  # floats in one array
-_LEAST_SHARE = 1e-4  # if the other passes know less than this of something, taking one away is rough
+_LEAST_SHARE = (
+    1e-4  # if the other passes know less than this of something, taking one away is rough
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,9 @@ class Candidates:
                 'design a schedule for; lengthen a "per", consider a parameter, or shorten the arc'
             )
         padded = [one.mixed(np.eye(height, len(one.estimated))) for one in passes]
-        rows, considered, excess = map(np.array, zip(*(vars(p).values() for p in padded), strict=True))
+        rows, considered, excess = map(
+            np.array, zip(*(vars(p).values() for p in padded), strict=True)
+        )
         own, shape = kept.estimated, (len(target) // len(aim.members), len(aim.members), -1)
         whole = cls(
             Evidence(rows, considered, excess),
@@ -160,7 +164,9 @@ class Candidates:
         rows = self.passes.estimated[schedules].reshape(count, length * height, size)
         a_priori = np.broadcast_to(np.eye(size), (count, size, size))
         array = triangle_of(np.concatenate([rows, a_priori], axis=1))
-        whitened = np.linalg.solve(transposed(array), self.target.reshape(1, -1, size).swapaxes(1, 2))
+        whitened = np.linalg.solve(
+            transposed(array), self.target.reshape(1, -1, size).swapaxes(1, 2)
+        )
         spread = transposed(np.linalg.solve(array, whitened))  # M P
         gain = spread @ transposed(rows)
         considered = self.passes.considered[schedules]

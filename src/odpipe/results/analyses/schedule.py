@@ -28,7 +28,9 @@ def run(spec: ScheduleSpec, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, st
         raise InputError(f"analyses.{spec.name}.below: this has the wrong unit; give it in {unit}")
     below = status.copy(data=np.broadcast_to(spec.below, status.shape))
     # A loss counts, and so does the schedule as it is, since a loss can be a gain.
-    judged = found["best"].where(found["robust"] == 0, np.maximum(found["best"], found["one_lost"]))
+    judged = found["best"].where(
+        found["is_robust"] == 0, np.maximum(found["best"], found["one_lost"])
+    )
     fewest = found["count"].where(judged <= below).min("count")
     fallback = judged.where(judged.notnull().any("count"), found["best"])
     least = found["count"].where(fallback == fallback.min("count")).min("count")
@@ -44,7 +46,7 @@ def run(spec: ScheduleSpec, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, st
 
     what = f"{without_level(found['best'])}, 1-sigma"
     results = found.drop_vars("windows").assign(
-        below=labelled(below, unit, f"{what}, as required"),
+        requirement=labelled(below, unit, f"{what}, as required"),
         fewest=labelled(fewest.transpose(*status.dims), "1", "fewest passes that meet it"),
         published=labelled(published, "1", "passes in the schedule published"),
         windows_file=labelled(status.copy(data=names), "1", "file of the schedule published"),
@@ -52,7 +54,6 @@ def run(spec: ScheduleSpec, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, st
     for name, words in {"pass_start": "start of the pass", "pass_stop": "end of the pass"}.items():
         mjd = results[name]
         results[name] = mjd.dims, dates_of(mjd), date_attributes(words, mjd.attrs["time_scale"])
-    results["windows_file"].encoding = {}
     _doubt(spec.name, results)
     return results.assign_attrs(analysis=spec.kind, mapping=spec.mapping), files
 
@@ -67,7 +68,9 @@ def _table(case: xr.Dataset) -> Iterator[str]:
     windows = case["windows"].values[case["chosen"].values == 1]
     rows = [line.split("\t") for own in windows for line in own.split("\n")]
     kept = [
-        k for k, name in enumerate(WINDOW_COLUMNS) if name not in _OPTIONAL or any(r[k] for r in rows)
+        k
+        for k, name in enumerate(WINDOW_COLUMNS)
+        if name not in _OPTIONAL or any(r[k] for r in rows)
     ]
     return (",".join(cell(row[k]) for k in kept) + "\n" for row in (WINDOW_COLUMNS, *rows))
 
@@ -77,8 +80,8 @@ def _doubt(name: str, results: xr.Dataset) -> None:
     at = results["count"] == results["published"]
     best, lost = (results[key].where(at).max("count") for key in ("best", "one_lost"))
     amount = unit_for(results["best"], results["with_all"]).amount
-    unmet = results["below"].notnull() & results["fewest"].isnull() & best.notnull()
-    fragile = (results["robust"] == 0) & best.notnull() & ~(lost <= _FRAGILE * best)
+    unmet = results["requirement"].notnull() & results["fewest"].isnull() & best.notnull()
+    fragile = (results["is_robust"] == 0) & best.notnull() & ~(lost <= _FRAGILE * best)
     for code, cases in {"unmet_requirement": unmet, "fragile_schedule": fragile}.items():
         seen = cases.transpose(*results["status"].dims).values
         if not seen.any():
@@ -94,7 +97,7 @@ def _doubt(name: str, results: xr.Dataset) -> None:
         if code == "unmet_requirement":
             text = (
                 f"no schedule of up to {count(int(case['hours'].count()), 'pass', 'passes')} meets "
-                f"{amount(float(case['below']))}; the best, which is the one published, has {gives}; "
+                f"{amount(float(case['below']))}; the best, which is published, has {gives}; "
                 f'all the passes give {amount(float(case["with_all"]))}; raise "most" or "below"'
             )
         warn(code, f"{name}: {text}", seen)

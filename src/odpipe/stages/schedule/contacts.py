@@ -59,7 +59,7 @@ class Contact:
         return np.sort(np.concatenate([run.rows for run in self.runs]))
 
     def windows(self) -> dict[tuple[float, float], set[str]]:
-        """Each with its sets. A set has its own only if the contact's would give it more samples."""
+        """Each with its sets. A set has its own only if the whole would give it more samples."""
         windows, whole = defaultdict(set), (self.start, self.stop)
         for run in self.runs:
             before, after = run.first - run.step - whole[0], whole[1] - (run.last + run.step)
@@ -84,7 +84,7 @@ def contacts_in(rows: Rows, sets: Mapping[str, Sampling], used: BoolArray) -> li
 
 
 def antenna_hours(contacts: Sequence[Contact]) -> float:
-    """A baseline or a three-way link takes two antennas. One that is in use anyway costs no more."""
+    """A baseline or a three-way link takes two antennas. One in use anyway costs no more."""
     spans = [
         (one.start, one.stop, antenna)
         for one in contacts

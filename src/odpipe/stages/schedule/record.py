@@ -60,7 +60,9 @@ class ScheduleRecord:
             "worth": variable("pass", self.worth, unit, f"{what}, added by the loss of the pass"),
             "with_all": variable("", self.with_all, unit, f"{what}, with every pass"),
             "all_hours": variable("", antenna_hours(contacts), "h", "antenna time of every pass"),
-            "robust": variable("", np.int8(self.spec.robust), "1", "whether a loss is allowed for"),
+            "is_robust": variable(
+                "", np.int8(self.spec.robust), "1", "whether a loss is allowed for"
+            ),
             "exhaustive": variable("", np.int8(self.exhaustive), "1", "whether all were tried"),
             "windows": text("pass", list(map(self._windows, contacts)), "rows of a table"),
             "status": status("", ""),
@@ -84,7 +86,7 @@ class ScheduleRecord:
         span = [f"{date.iso('UTC', 6)} UTC" for date in self.spec.span]
         lines = []
         for ends, sets in contact.windows().items():
-            times = (f"{date} UTC" for date in self.timeline.iso(np.array(ends), "UTC", 6))
+            times = (f"{date} UTC" for date in self.timeline.iso(np.array(ends), "UTC", 3))
             others = " / ".join(sorted(self.spec.sets.keys() - sets))
             lines.append("\t".join([station, *times, partner, others, *span]))
         return "\n".join(lines)

@@ -55,7 +55,9 @@ def run(spec: DesignSpec, data: Data, reach: TrajectoryRecord) -> ScheduleRecord
     floors = [trials.floor(one.choice) for one in best]
     timeline = reach.reference.timeline
     found = trials.described, trials.with_all, worth, best, evenly, floors
-    return ScheduleRecord(spec, timeline, contacts, *found, exhaustive and judge.error <= _AGREEMENT)
+    return ScheduleRecord(
+        spec, timeline, contacts, *found, exhaustive and judge.error <= _AGREEMENT
+    )
 
 
 class _Judge:

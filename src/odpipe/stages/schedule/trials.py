@@ -101,10 +101,12 @@ class Trials:
 
     def _with_sigmas(self, unknown: Unknown) -> Sequence[Unknown]:
         sigma = amount_for(unknown.column, self._spec.sigmas[unknown.parameter], 0.0)
-        return unknown.apart(sigma) if isinstance(unknown, Bundle) else [replace(unknown, sigma=sigma)]
+        return (
+            unknown.apart(sigma) if isinstance(unknown, Bundle) else [replace(unknown, sigma=sigma)]
+        )
 
     def _only(self, choice: Choice) -> Data:
-        """A parameter with no a priori goes with the last pass that it acts on, as it does in a study."""
+        """As in a study, a parameter with no a priori goes with the last pass that it acts on."""
         data, whole = self._data, self._data.simulation
         own: IntArray = np.sort(np.concatenate([self._kept, *(self._rows[k] for k in choice)]))
         rows = data.rows.part(own)

@@ -1,6 +1,6 @@
 """The simulated samples, apart from their values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,7 +28,9 @@ class Rows:
 
     def part(self, rows: IntArray) -> "Rows":
         """Some of them, in their order."""
-        samples = replace(self.samples, link=self.samples.link[rows], times=self.samples.times[rows])
+        samples = replace(
+            self.samples, link=self.samples.link[rows], times=self.samples.times[rows]
+        )
         arrays = self.spacecraft_times, self.passes, self.elevation, self.sun_angle, self.noise
         times, passes, elevation, sun_angle, noise = (one[rows] for one in arrays)
         partials = self.partials.part(rows)

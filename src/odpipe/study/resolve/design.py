@@ -1,22 +1,30 @@
 """An analysis of `kind: schedule`, for one case."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from odpipe.astro.time import SCALE_DRIFT, Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.specs.mapping import MappingSpec
-from odpipe.specs.schedule import Sampling
+from odpipe.specs.mapping import ConsiderSigmas, MappingSpec
+from odpipe.specs.schedule import BY_COUNT, DesignSpec, Sampling
+from odpipe.specs.selections import ScheduleSpec
 from odpipe.specs.simulation import TrackingSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.study.document import Refusal
+from odpipe.study.load import Checked
+from odpipe.study.resolve.mapping import Output
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.analyses import DesignSection
 from odpipe.study.sections.base import named
 from odpipe.study.sections.tracking import TrackingSection
+from odpipe.study.varied import Varied
+
+_RESULT_NAMES = {*BY_COUNT, "count", "pass", "worth", "hours", "chosen", "fewest", "published"}
+_RESULT_NAMES |= {"even_hours", "even_chosen", "all_hours", "with_all", "exhaustive", "windows"}
+_RESULT_NAMES |= {"pass_start", "pass_stop", "windows_file", "requirement", "is_robust"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,8 @@ class Goal:
     quantity: str
     unit: str  # or nothing, where it is not known before the run
     below: float
+    most: int
+    robust: bool
 
 
 def resolve_goal(section: DesignSection, name: str, mapping: MappingSpec) -> Goal:
@@ -36,18 +46,57 @@ def resolve_goal(section: DesignSection, name: str, mapping: MappingSpec) -> Goa
         units = {one.name: one.unit for one in frame.with_sigmas()}
         quantity = named(quantity, units, "quantity", (*path, "quantity"))
         unit = units[quantity]
-    if section.below is None:
-        return Goal(quantity, unit, np.nan)
-    try:
-        below = section.below.to(unit or section.below.unit)
-    except InputError as error:
-        raise Refusal((*path, "below"), str(error)) from None
+    below = np.nan
+    if section.below is not None:
+        try:
+            below = section.below.to(unit := unit or section.below.unit)
+        except InputError as error:
+            raise Refusal((*path, "below"), str(error)) from None
     if below <= 0:
         raise Refusal((*path, "below"), "it must be more than zero")
-    return Goal(quantity, section.below.unit if not unit else unit, below)
+    return Goal(quantity, unit, below, section.most, section.robust)
 
 
-def sets_to_choose(name: str, world: World, case: SolutionCase) -> dict[str, Sampling]:
+def resolve_design(
+    name: str,
+    goal: Goal,
+    output: Output,
+    world: World,
+    tracking: Checked,
+    filter_: SolutionSpec,
+    case: SolutionCase,
+    sigmas: ConsiderSigmas,
+    correlation_times: Mapping[str, float],
+) -> DesignSpec:
+    """The requirement is no part of it, so that changing that searches nothing again."""
+    return DesignSpec(
+        replace(output.spec, correlation_times=correlation_times),
+        filter_,
+        case,
+        sigmas,
+        goal.quantity,
+        goal.most,
+        goal.robust,
+        _sets_to_choose(name, world, case),
+        _span_to_keep(name, world, tracking.value, filter_),
+    )
+
+
+def resolve_requirement(
+    name: str, mapping: str, goals: Varied[Goal], axes: Sequence[str], dimensions: Collection[str]
+) -> ScheduleSpec:
+    """`dimensions` are those of the sweep's axes that reach the design."""
+    if taken := [axis for axis in dimensions if axis in _RESULT_NAMES]:
+        raise Refusal(("sweep", taken[0]), "a schedule's results use this name; choose another")
+    if len(units := {goal.unit for goal in goals.values} - {""}) > 1:
+        remedy = "give each its own analysis"
+        raise Refusal(("analyses", name), f"a sweep gives it quantities of several units; {remedy}")
+    below = np.array([goal.below for goal in goals.values])[goals.index]
+    shape = [n for axis, n in zip(axes, goals.index.shape, strict=True) if axis in dimensions]
+    return ScheduleSpec(name, mapping, np.reshape(below, shape), "".join(units))
+
+
+def _sets_to_choose(name: str, world: World, case: SolutionCase) -> dict[str, Sampling]:
     """Those in use that take an antenna. What the spacecraft measures by itself is always kept."""
     sets = {
         own: _sampling(one)
@@ -63,14 +112,16 @@ def sets_to_choose(name: str, world: World, case: SolutionCase) -> dict[str, Sam
     return sets
 
 
-def span_to_keep(
+def _span_to_keep(
     name: str, world: World, sections: Mapping[str, TrackingSection], filter_: SolutionSpec
 ) -> tuple[Epoch, Epoch]:
     """Windows stand in for a set's missing start and stop, and so would move its tags."""
     sets = {k: one for k, one in world.tracking.sets.items() if one.observable.fewest_stations}
     simulated = {own: one for own, one in sets.items() if not one.observed}
     starts = [one.start for own, one in simulated.items() if not sections[own].start]
-    stops = [one.stop for own, one in simulated.items() if not sections[own].given("stop", "duration")]
+    stops = [
+        one.stop for own, one in simulated.items() if not (sections[own].stop or sections[own].duration)
+    ]
     causes = {
         'sets begin with different windows; give each a "start"': any(
             abs(start - starts[0]) > SCALE_DRIFT for start in starts

@@ -1,7 +1,7 @@
 """The tracking sets and their stations, as the simulation stage gets them."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -22,8 +22,8 @@ from odpipe.study.resolve.nominal_media import media_of
 from odpipe.study.resolve.observed import first_observed, observed_series
 from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.resolve.repeats import with_shared_links, without_repeats
+from odpipe.study.resolve.windows import resolve_windows, with_span
 from odpipe.study.sections.base import covered, named
-from odpipe.study.sections.schedule import TabledWindow
 from odpipe.study.sections.stations import Network
 from odpipe.study.sections.tracking import TrackingSection
 from odpipe.study.units import Measure
@@ -106,7 +106,7 @@ def first_date(sections: dict[str, TrackingSection]) -> Epoch | None:
     """The earliest date that the sets give outright, which an orbit may take for its epoch."""
     moments = [
         moment
-        for section in sections.values()
+        for section in map(with_span, sections.values())
         for moment in (section.start, *(window.start for window in section.windows or ()))
     ]
     dates = [moment.base for moment in moments if moment and isinstance(moment.base, Epoch)]
@@ -145,9 +145,9 @@ def _simulated(
     path = ("tracking", name)
     if stray := section.given(*_OF_FILES):
         raise Refusal((*path, stray[0]), 'this goes with a "file" of observed data; remove it')
-    windows = _windows(section, network, orbit, relays, path)
+    windows, section = resolve_windows(section, network, orbit, relays, path), with_span(section)
     if not section.stations:
-        named_there = dict.fromkeys(window.station for window in windows if window.station)
+        named_there = dict.fromkeys(name for one in windows for name in one.stations(relays))
         section = section.model_copy(update={"stations": list(named_there)})
     if (kind := OBSERVABLES.get(str(section.type))) is None:
         raise Refusal((*path, "type"), "this key is missing; add it")
@@ -189,7 +189,7 @@ def _observed(
     name: str, section: TrackingSection, network: Network, orbit: Orbit, relays: Mapping[str, Orbit]
 ) -> TrackingSpec:
     path = ("tracking", name)
-    windows = _windows(section, network, orbit, relays, path)
+    windows = resolve_windows(section, network, orbit, relays, path)
     selected = observed_series(section, windows, network, orbit, relays, path)
     start, series = selected.start, selected.links
     links = tuple(link_along(name, one.section, one.observable, one.route, orbit) for one in series)
@@ -220,37 +220,6 @@ def _noise(section: TrackingSection, links: Sequence[Link], path: KeyPath) -> fl
     if noise == 0:
         raise Refusal((*path, "noise"), 'it must be more than zero; for perfect data, set "truth"')
     return noise
-
-
-def _windows(
-    section: TrackingSection, network: Network, orbit: Orbit, relays: Collection[str], path: KeyPath
-) -> list[Window]:
-    own = {
-        network.tracker(one, relays, (*path, "stations", k))
-        for k, one in enumerate(section.stations)
-    }
-    windows = []
-    for number, window in enumerate(section.windows or ()):
-        where = (*path, "windows", number)
-        opens = window.start.resolve(orbit.events, (*where, "start"))
-        closes = window.stop.resolve(orbit.events, (*where, "stop"))
-        if closes <= opens:
-            raise Refusal(where, "this window closes before it opens; check its dates")
-        try:
-            station = window.station and network.tracker(
-                window.station, relays, (*where, "station")
-            )
-        except Refusal as refusal:
-            if not isinstance(window, TabledWindow):
-                raise
-            raise Refusal((*path, "windows"), f"{window.where}: {refusal}") from None
-        if not station or not own or station in own:
-            windows.append(Window(opens, closes, station))
-        elif not isinstance(window, TabledWindow):
-            raise Refusal((*where, "station"), f'{station} is not among the "stations"; add it')
-    if section.windows and not windows:
-        raise Refusal((*path, "windows"), 'none of them is for one of the "stations"; add one')
-    return windows
 
 
 def _times(

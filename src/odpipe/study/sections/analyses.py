@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from odpipe.study.sections.base import OneOrMore, Section, Word, measured, one_of_sections
+from odpipe.study.sections.base import Measure, OneOrMore, Section, Word, measured, one_of_sections
 
 
 class AnalysisSection(Section):

@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf, Tag, model_validator
 
 from odpipe.measurements.revolutions import Cycle, Revolutions
 from odpipe.measurements.schedules import Schedule
@@ -26,7 +26,7 @@ from odpipe.study.sections.base import (
     measured,
     one_of,
 )
-from odpipe.study.tables.windows import window_rows
+from odpipe.study.tables.windows import WindowRow, window_rows
 
 
 class WindowSection(Section):
@@ -49,17 +49,17 @@ class WindowSection(Section):
 class TabledWindow(WindowSection):
     """A row of a table, which may be for a station that the set does not use."""
 
-    where: str
-    """The file and the line."""
+    row: InstanceOf[WindowRow]
+    """All that the table says of it."""
 
 
 @once
 def _table(file: InputFile) -> list[WindowSection]:
     return [
         TabledWindow.model_construct(
-            where=where, start=Moment(start), stop=Moment(stop), station=by
+            row=row, start=Moment(row.start), stop=Moment(row.stop), station=row.station
         )
-        for where, start, stop, by in window_rows(file)
+        for row in window_rows(file)
     ]
 
 

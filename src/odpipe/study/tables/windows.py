@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from odpipe.astro.constants import DAY
 from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
+from odpipe.formats.dates import parse_date
 from odpipe.formats.headers import TableKind
 from odpipe.formats.sheet import Sheet
 from odpipe.formats.tables import read_table
 from odpipe.formats.text import shown
 from odpipe.study import limits
+from odpipe.study.document import normal
 from odpipe.study.files import sheets_of
 from odpipe.study.inputs import InputFile
 from odpipe.study.tables import times
@@ -28,6 +31,7 @@ from odpipe.study.tables.cells import (
 _ENDS = {"start": ("begin", "from", "aos", "bot"), "stop": ("end", "to", "los", "eot")}
 _PARTS = {"time": "time", "hour": "time", "utc": "time", "date": "date", "day": "date"}
 _STARTS, _STOPS = ([end, f"{end} time", f"{end} date"] for end in _ENDS)
+_SPAN = ("tags from", "tags until")
 _EVERY_STATION = ("all", "any", "*")
 _ROUNDING = 360.0  # s; a duration beside a stop may be in tenths of an hour
 
@@ -44,6 +48,7 @@ _LAYOUT = TableKind(
             for end, names in _ENDS.items()
             for part in ("time", "date")
         },
+        **dict.fromkeys(("with", "without", *_SPAN), ()),
         "duration": (),
         "date": (),
         "time": (),
@@ -60,8 +65,18 @@ _LAYOUT = TableKind(
 )
 
 
-def window_rows(file: InputFile) -> Iterator[tuple[str, Epoch, Epoch, str | None]]:
-    """Each window's file and line, its start and stop, and its station if it has one."""
+@dataclass(frozen=True)
+class WindowRow:
+    where: str  # the file and the line
+    start: Epoch
+    stop: Epoch
+    station: str | None
+    partner: str  # its relay, or the other end of its baseline, if it is for only one
+    without: tuple[str, ...]  # the sets that it is not for
+    span: tuple[Epoch | None, ...]  # the start and the stop of a set that gives none
+
+
+def window_rows(file: InputFile) -> Iterator[WindowRow]:
     sheet = read_table(sheets_of(file, limits.TABLE_LINES), _LAYOUT)
     has_start, has_stop = (any(column in sheet for column in end) for end in (_STARTS, _STOPS))
     own = [*_STARTS, "time"] if not (has_start and has_stop) else _STARTS
@@ -78,11 +93,29 @@ def window_rows(file: InputFile) -> Iterator[tuple[str, Epoch, Epoch, str | None
         ((first, opens),) = times.instants(sheet, starts)
         lengths = [_duration(sheet, row) for row in range(len(sheet))]
         last, closes = first, opens + np.clip(lengths, 0, 1e9)
+    span = tuple(_one_date(sheet, column) for column in _SPAN)
     for row, station in enumerate(_stations(sheet)):
         start, stop = first + float(opens[row]), last + float(closes[row])
         if stop <= start:
             raise InputError(f"{sheet.where(row)}: this window closes before it opens")
-        yield sheet.where(row), start, stop, station
+        partner = station_name(sheet.cell("with", row))
+        if partner and not station:
+            raise sheet.refusal("with", row, "it needs a station beside it; name one")
+        without = tuple(normal(name.strip()) for name in sheet.cell("without", row).split("/"))
+        yield WindowRow(sheet.where(row), start, stop, station, partner, without, span)
+
+
+def _one_date(sheet: Sheet, column: str) -> Epoch | None:
+    """That of a column which says the same in every row that it fills."""
+    filled = {cell: row for row, cell in enumerate(sheet.cells.get(column, ())) if cell}
+    for cell, row in filled.items():
+        if len(filled) > 1:
+            raise sheet.refusal(column, row, "it differs between rows; give one date")
+        try:
+            return parse_date(cell)[0]
+        except InputError as error:
+            raise sheet.refusal(column, row, str(error)) from None
+    return None
 
 
 def _stations(sheet: Sheet) -> list[str | None]:
