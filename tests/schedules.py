@@ -75,3 +75,8 @@ FIFTEEN = (
     )
     + "\n"
 )
+
+FOUR_DAYS = """
+tracking: {doppler: {duration: 4 d}, range: {duration: 4 d}}
+analyses: {passes: {most: 3}}
+"""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from odpipe.report import schedules
 from odpipe.report.blocks import Cell, Finding, Table
 from odpipe.report.cases import groups_of
 from odpipe.report.level import level_of
@@ -25,6 +26,7 @@ _RUNNERS_UP = 4
 
 
 def conclusions(results: xr.DataTree) -> Iterator[Finding]:
+    yield from schedules.findings(results)
     for name, node in results.children.items():
         if node.attrs.get("analysis") == "recommendation":
             yield _recommendation(name, node.to_dataset(), level_of(results))

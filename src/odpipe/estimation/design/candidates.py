@@ -201,12 +201,9 @@ class Candidates:
         products = [(whitened, whitened), (sign * gain, gain), (shift, shift)]
         if not self._is_honest:
             spread = _times(whitened, root.T)
-            others = _times(spread, own.T)
-            by_pass = others.reshape(-1, len(schedule) or 1, height * bool(len(schedule)))
-            if len(schedule):
-                by_pass = (by_pass.swapaxes(0, 1) @ passes.excess[schedule]).swapaxes(0, 1)
+            scattered = (passes.excess[schedule] @ passes.estimated[schedule]).reshape(own.shape)
             products += [
-                (by_pass.reshape(others.shape), others),
+                (_times(spread, scattered.T), _times(spread, own.T)),
                 (_times(spread, self.excess), spread),
                 (sign * gain @ passes.excess[each], gain),
             ]

@@ -19,7 +19,8 @@ Choice: TypeAlias = tuple[int, ...]  # the numbers of a schedule's passes, in or
 
 # Effort is counted, and never timed, so that an answer does not depend on the machine.
 # Its unit is about a second of one core.
-_EFFORT = 12.0
+_EFFORT = 11.0  # for sizes up to 16; restarts end when it is spent
+_OVERRUN, _MOST_OVERRUN = 1.2, 2.5  # times that: exchanges end, and those for a new size too
 _FLOPS = 8e9  # in one unit
 _CALL, _ITEM = 3e-4, 3e-6  # the least effort for one call of the shortcut, and for a pass in it
 _LONGEST_STEP = 4e-3  # if trying every pass takes more, an exchange tries only some
@@ -57,14 +58,12 @@ def searched(
     search = _Search(candidates, most, robust)
     search.sweep()
     for start in starts:
-        search.improve(start, if_spent=False)
+        search.improve(start, _OVERRUN)
     for turn in range(_MOST_ROUNDS):
         search.sweep()
         for size in range(2, most + 1):
-            if search.effort < _EFFORT:
-                search.improve(search.shaken(size, turn))
-        if search.effort >= _EFFORT:
-            break
+            if search.spent < 1:
+                search.improve(search.shaken(size, turn), _OVERRUN)
     search.sweep()
     return [search.best[size] for size in range(1, most + 1)]
 
@@ -93,7 +92,7 @@ class _Search:
         self._candidates, self._most, self._robust = candidates, most, robust
         self._random = np.random.default_rng(0)
         self.best: dict[int, Choice] = {0: ()}
-        self.effort = 0.0
+        self._effort = 0.0
         self._known: dict[tuple[Choice, bool], FloatArray] = {}
         self._tried: set[Choice] = set()  # from which exchanges have been tried
         self._passed_on: set[Choice] = set()  # to the neighbouring sizes
@@ -102,6 +101,11 @@ class _Search:
         flops = 2 * self._size * (self._height * (self._size + 3 * asked) + asked * considered)
         self._of_pass = _ITEM * (1 + asked / 8) + flops / _FLOPS
 
+    @property
+    def spent(self) -> float:
+        """As a fraction of what is allowed."""
+        return self._effort / (_EFFORT * max(1.0, self._most / 16))
+
     def sweep(self) -> None:
         """Up and then down in size, each best is a start for the next, until none changes."""
         sizes = range(self._most + 1)
@@ -109,16 +113,20 @@ class _Search:
             choice = self.best[waiting[0]]
             self._passed_on.add(choice)
             if len(choice) < self._most:
-                self.improve(self._grown(choice), if_spent=len(choice) + 1 not in self.best)
+                is_new = len(choice) + 1 not in self.best
+                self.improve(self._grown(choice), _MOST_OVERRUN if is_new else _OVERRUN)
             if len(choice) > 2:
                 fewer = but_one(np.array(choice))[np.argmin(self._losses(choice))]
-                self.improve(tuple(fewer.tolist()), if_spent=False)
+                self.improve(tuple(fewer.tolist()), _OVERRUN)
 
-    def improve(self, choice: Choice, if_spent: bool = True) -> None:
-        """Exchange its passes in turn, until a whole round of them brings nothing."""
+    def improve(self, choice: Choice, limit: float) -> None:
+        """Exchange its passes in turn, until a whole round brings nothing or so much is spent."""
         place = failures = 0
-        go_on = if_spent or self.effort < 1.3 * _EFFORT
-        while go_on and failures < len(choice) and (failures or choice not in self._tried):
+        while (
+            self.spent < limit
+            and failures < len(choice)
+            and (failures or choice not in self._tried)
+        ):
             self._tried.add(choice)
             better = self._exchanged(choice, place % len(choice))
             choice, place, failures = better or choice, place + 1, 0 if better else failures + 1
@@ -186,10 +194,10 @@ class _Search:
             self._known[key] = sigmas = own.sigmas(but_one(every) if lost else every[None])
             size, rows = own.target.shape[2], len(choice) * self._height
             flops = 4 * len(sigmas) * (rows + size) * size**2 + 4 * self._size**2 * rows
-            self.effort += _CALL + flops / _FLOPS
+            self._effort += _CALL + flops / _FLOPS
         return self._known[key]
 
     def _with_each(self, base: IntArray, others: IntArray) -> FloatArray:
         flops = 4 * self._size**2 * len(base) * self._height
-        self.effort += _CALL + flops / _FLOPS + len(others) * self._of_pass
+        self._effort += _CALL + flops / _FLOPS + len(others) * self._of_pass
         return self._candidates.with_each(base, others)

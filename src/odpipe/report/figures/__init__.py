@@ -1,6 +1,6 @@
 """Figures, and the registry of their kinds. Each takes the results and its description."""
 
-from odpipe.report.figures import budget, curves, ellipse, heat_map, plans
+from odpipe.report.figures import budget, curves, ellipse, heat_map, plans, schedules
 
 KINDS = {
     "curves": curves.draw,
@@ -10,4 +10,6 @@ KINDS = {
     "delivery": plans.delivery,
     "delta_v": plans.delta_v,
     "dispersion": curves.draw,
+    "hours": schedules.hours,
+    "worth": schedules.worth,
 }

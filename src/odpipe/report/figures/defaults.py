@@ -7,6 +7,7 @@ from itertools import chain, islice
 import xarray as xr
 
 from odpipe.estimation.frames import ELLIPSES
+from odpipe.report import schedules
 from odpipe.report.cases import ResultGroup, groups_of
 from odpipe.report.figures.canvas import COLOURS
 from odpipe.report.figures.ellipse import monte_carlo_axes
@@ -24,6 +25,7 @@ def default_figures(results: xr.DataTree, described: Sequence[FigureSpec]) -> li
     mappings = _answered(results, "frame")
     plans = _answered(results, "guidance")
     figures = [figure for plan in plans for figure in _of_plan(plan)]
+    figures += schedules.figures(results)
     if not kinds & {"curves", "heat_map"}:
         groups = _answered(results, "frame", "model") or _answered(results, "residuals")
         groups = [*map(at_last_burn, plans), *groups]

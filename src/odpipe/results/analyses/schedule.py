@@ -97,7 +97,7 @@ def _doubt(name: str, results: xr.Dataset) -> None:
         if code == "unmet_requirement":
             text = (
                 f"no schedule of up to {count(int(case['hours'].count()), 'pass', 'passes')} meets "
-                f"{amount(float(case['below']))}; the best, which is published, has {gives}; "
+                f"{amount(float(case['requirement']))}; the best is published, and has {gives}; "
                 f'all the passes give {amount(float(case["with_all"]))}; raise "most" or "below"'
             )
         warn(code, f"{name}: {text}", seen)

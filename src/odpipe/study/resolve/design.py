@@ -120,7 +120,9 @@ def _span_to_keep(
     simulated = {own: one for own, one in sets.items() if not one.observed}
     starts = [one.start for own, one in simulated.items() if not sections[own].start]
     stops = [
-        one.stop for own, one in simulated.items() if not (sections[own].stop or sections[own].duration)
+        one.stop
+        for own, one in simulated.items()
+        if not (sections[own].stop or sections[own].duration)
     ]
     causes = {
         'sets begin with different windows; give each a "start"': any(

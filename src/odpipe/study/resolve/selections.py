@@ -44,6 +44,8 @@ _OWN_DIMENSIONS = (
     "sample",
     "quantity",
     "manoeuvre",
+    "count",
+    "pass",
 )
 # A cell as it was typed: its coordinates, its value or bounds, and its place in the file.
 _Typed: TypeAlias = tuple[list[Any], dict[str, units.Measure], KeyPath]
@@ -76,7 +78,9 @@ class Catalog:
         try:
             if axis := self.axes.get(dimension):
                 return axis.coordinate[axis.position(typed)]
-            if dimension in ("time", "sample") and re.fullmatch(r"-?\d{1,9}", str(typed)):
+            if dimension in ("time", "sample", "count", "pass") and re.fullmatch(
+                r"-?\d{1,9}", str(typed)
+            ):
                 return int(typed)
             return parse_date(str(typed))[0] if dimension == "time" else str(typed)
         except InputError as error:
