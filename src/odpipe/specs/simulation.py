@@ -28,7 +28,7 @@ class Window:
 
     def stations(self, relays: Collection[str]) -> list[str]:
         """Those that receive in it."""
-        return [*filter(None, [self.station, self.partner not in relays and self.partner])]
+        return list(filter(None, [self.station, None if self.partner in relays else self.partner]))
 
     def is_for(self, route: Route) -> bool:
         if self.partner:

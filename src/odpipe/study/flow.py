@@ -259,8 +259,8 @@ class Flow:
         choices = {one: self._outputs[one] for one in names.values}
         outputs = vary(lambda one, *own: own[list(choices).index(one)], names, *choices.values())
         goals = study.derive(lambda own, one: resolve_goal(own, name, one.spec), sections, outputs)
-        given = self._world, study.section("tracking"), self._filters, self._own
-        given += self._variants, self._correlations
+        tracking = vary(attrgetter("value"), study.section("tracking"))
+        given = self._world, tracking, self._filters, self._own, self._variants, self._correlations
         specs = vary(partial(resolve_design, name), goals, outputs, *given, key=digest)
         reach = vary(self._stages.reaching, outputs, self._world, self._uncertain, key=_KEY)
         cases = vary(self._stages.schedule, specs, reach, self._families, key=_KEY)

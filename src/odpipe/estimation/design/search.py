@@ -71,8 +71,8 @@ def searched(
 def evenly_spread(times: FloatArray, trackers: Sequence[str], size: int) -> list[Choice]:
     """From the first pass to the last with the trackers in turn, for each order of them."""
     names, owner = np.unique(trackers, return_inverse=True)
-    every = np.arange(len(names))
-    orders = permutations(every) if len(names) <= 3 else (np.roll(every, k) for k in every[:6])
+    every = list(range(len(names)))
+    orders = permutations(every) if len(names) <= 3 else (every[k:] + every[:k] for k in every[:6])
     slots = np.linspace(times.min(), times.max(), size) if size > 1 else [np.median(times)]
 
     def spread(order: Sequence[int]) -> Iterator[int]:
@@ -84,7 +84,7 @@ def evenly_spread(times: FloatArray, trackers: Sequence[str], size: int) -> list
             free[taken := int(np.argmin(own if near else away))] = False
             yield taken
 
-    return [tuple(sorted(spread(list(order)))) for order in orders]
+    return [tuple(sorted(spread(order))) for order in orders]
 
 
 class _Search:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from odpipe.arrays import FloatArray, IntArray
+from odpipe.arrays import BoolArray, FloatArray, IntArray
 from odpipe.errors import Unsolvable
 from odpipe.estimation.consider import fold
 from odpipe.estimation.layout import consecutive, divide
@@ -83,8 +83,9 @@ def reduce_passes(
     last = len(samples.times) + np.arange(len(quantities.times))
     target, direct = (sources.of(last, np.eye(len(last))) for sources in (own, other))
     evidence = [_joined(list(parts(rows))) for rows in passes]
-    users = sum((one.estimated.any(axis=0) for one in evidence), 2 * target.any(axis=0))
-    return [_essential(one, users > 1) for one in evidence], target[:, users > 1], direct
+    users = np.sum([one.estimated.any(axis=0) for one in evidence], axis=0)
+    shared = (users > 1) | target.any(axis=0)
+    return [_essential(one, shared) for one in evidence], target[:, shared], direct
 
 
 class _Sources:
@@ -186,7 +187,7 @@ def _joined(parts: Sequence[Evidence]) -> Evidence:
     )
 
 
-def _essential(evidence: Evidence, shared: np.ndarray) -> Evidence:
+def _essential(evidence: Evidence, shared: BoolArray) -> Evidence:
     """In the fewest rows, and for the shared sources alone. The others weaken it, as noise does."""
     rows = evidence.estimated
     own = rows[:, ~shared & rows.any(axis=0)]

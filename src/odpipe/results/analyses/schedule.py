@@ -39,9 +39,9 @@ def run(spec: ScheduleSpec, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, st
     for number, at in enumerate(np.ndindex(status.shape), start=1):
         if np.isfinite(published[at]):
             case = found.isel(dict(zip(status.dims, at, strict=True)))
-            names[at] = f"{spec.name}-windows{_suffix(status[at], number)}.csv"
-            files[names[at]] = "".join(_table(case.sel(count=int(published[at]))))
-    if own := names[tuple(baseline_of(status[dim]) for dim in status.dims)]:
+            names[at] = name = f"{spec.name}-windows{_suffix(status[at], number)}.csv"
+            files[name] = "".join(_table(case.sel(count=int(published[at]))))
+    if own := names.item(tuple(baseline_of(status[dim]) for dim in status.dims)):
         files[f"{spec.name}-windows.csv"] = files[own]
 
     what = f"{without_level(found['best'])}, 1-sigma"

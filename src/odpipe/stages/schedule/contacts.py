@@ -36,7 +36,7 @@ class _Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Contact:
+class StationPass:
     """The passes of all sets that one tracker takes together. Times are on the timeline."""
 
     runs: Sequence[_Run]
@@ -73,17 +73,17 @@ class Contact:
         return run.first < self.stop + (SCALE_DRIFT if is_new else -SCALE_DRIFT)
 
 
-def contacts_in(rows: Rows, sets: Mapping[str, Sampling], used: BoolArray) -> list[Contact]:
+def contacts_in(rows: Rows, sets: Mapping[str, Sampling], used: BoolArray) -> list[StationPass]:
     """Those of some sets that have a sample in use, in order of time."""
-    by_tracker: dict[str, list[Contact]] = defaultdict(list)
+    by_tracker: dict[str, list[StationPass]] = defaultdict(list)
     for run in sorted(_runs(rows, sets), key=lambda run: run.first):
         own = by_tracker[run.link.route.label]
-        own.append(Contact([*own.pop().runs, run] if own and own[-1].takes(run) else [run]))
+        own.append(StationPass([*own.pop().runs, run] if own and own[-1].takes(run) else [run]))
     useful = [one for own in by_tracker.values() for one in own if used[one.rows].any()]
     return sorted(useful, key=lambda one: (one.start, one.tracked_by))
 
 
-def antenna_hours(contacts: Sequence[Contact]) -> float:
+def antenna_hours(contacts: Sequence[StationPass]) -> float:
     """A baseline or a three-way link takes two antennas. One in use anyway costs no more."""
     spans = [
         (one.start, one.stop, antenna)

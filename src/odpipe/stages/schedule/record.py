@@ -11,7 +11,7 @@ from odpipe.astro.time import Timeline
 from odpipe.estimation.design.search import Choice
 from odpipe.specs.schedule import BY_COUNT, DesignSpec
 from odpipe.stages.records import dates, status, text, variable
-from odpipe.stages.schedule.contacts import Contact, antenna_hours
+from odpipe.stages.schedule.contacts import StationPass, antenna_hours
 
 WINDOW_COLUMNS = ("station", "start", "stop", "with", "without", "tags from", "tags until")
 
@@ -36,7 +36,7 @@ class ScheduleRecord:
 
     spec: DesignSpec
     timeline: Timeline
-    contacts: Sequence[Contact]
+    contacts: Sequence[StationPass]
     described: Mapping[str, str]  # the attributes of the mapping's sigma
     with_all: float
     worth: FloatArray
@@ -80,7 +80,7 @@ class ScheduleRecord:
         about = {"quantity": self.spec.quantity, "kept": ", ".join(kept)}
         return xr.Dataset(variables, {"count": counts}, about).expand_dims("case")
 
-    def _windows(self, contact: Contact) -> str:
+    def _windows(self, contact: StationPass) -> str:
         """A line for each, with tabs between its `WINDOW_COLUMNS`."""
         station, _, partner = contact.tracked_by.partition("+")
         span = [f"{date.iso('UTC', 6)} UTC" for date in self.spec.span]

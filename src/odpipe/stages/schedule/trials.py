@@ -85,7 +85,10 @@ class Trials:
         considered = [one for own in layout.considered for one in self._with_sigmas(own)]
         partials = data.columns([*estimated, *considered], data.trajectory.reference, rows.partials)
         defined = np.flatnonzero(np.isfinite(view.of_state[:, members]).all(axis=(1, 2)))
-        asked, times = np.ix_(defined, members), np.repeat(view.times[defined], len(members))
+        asked, times = (
+            np.ix_(defined, np.array(members)),
+            np.repeat(view.times[defined], len(members)),
+        )
         columns = {name: column[asked].ravel() for name, column in view.columns.items()}
         weights, used = self._inverse_sigma, self._inverse_sigma > 0
         (kept, *passes), target, direct = reduce_passes(

@@ -14,7 +14,6 @@ from odpipe.specs.selections import ScheduleSpec
 from odpipe.specs.simulation import TrackingSpec
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.study.document import Refusal
-from odpipe.study.load import Checked
 from odpipe.study.resolve.mapping import Output
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.analyses import DesignSection
@@ -62,7 +61,7 @@ def resolve_design(
     goal: Goal,
     output: Output,
     world: World,
-    tracking: Checked,
+    tracking: Mapping[str, TrackingSection],
     filter_: SolutionSpec,
     case: SolutionCase,
     sigmas: ConsiderSigmas,
@@ -78,7 +77,7 @@ def resolve_design(
         goal.most,
         goal.robust,
         _sets_to_choose(name, world, case),
-        _span_to_keep(name, world, tracking.value, filter_),
+        _span_to_keep(name, world, tracking, filter_),
     )
 
 

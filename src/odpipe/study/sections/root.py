@@ -69,7 +69,7 @@ class StudySection(Section):
     analytic: dict[Name, AnyAnalytic] = Field(default_factory=dict)
     """Closed-form models by name. Each becomes a group of the results."""
     sweep: dict[Name, AxisSection] = Field(default_factory=dict)
-    """Axes by name, fully crossed. Any setting above can be swept."""
+    """Axes by name, fully crossed. Any setting above can be swept, and those of a schedule."""
     analyses: dict[Name, AnyAnalysis] = Field(default_factory=dict)
     """Conclusions across the cases, by name. Each becomes a group of the results."""
     expect: list[ExpectationSection] = Field(default_factory=list)
