@@ -1,15 +1,11 @@
 """Orbits of the Moon and Mars that other teams made, against studies with published fields.
 
-Each limit was set from an independent implementation. The fits are to positions, by the study's own
-trajectory and partials.
+Each limit was set from an independent implementation. The fits are to the files' positions.
 """
 
 import numpy as np
 import pytest
-from support import sample, write_study
-
-from odpipe.pipeline.planning.planner import prepare
-from odpipe.stages.trajectory import stage as trajectory
+from support import sample
 
 pytestmark = pytest.mark.slow
 
@@ -23,35 +19,23 @@ trajectory:
     third_bodies: [{third}]
     relativity: all
     {more}
-parameters:
-  state: {{position_sigma: 1 km, velocity_sigma: 1 m/s}}
-  radiation_pressure: {{sigma: 100%, optional: true}}
 mapping:
-  arc: {{frame: icrf, times: {{start: epoch, duration: {hours} h, interval: 5 min}}}}
+  arc: {{frame: icrf, times: [epoch + {hours} h]}}
 """
 
 
-def flown(folder, **keys):
-    """A study's trajectory, and its mapping's times."""
-    (prepared,) = prepare([write_study(folder, STUDY.format(**keys))])
-    mapping = prepared.contents.groups["arc"].cases.values[0].family
-    return trajectory.run(mapping.inputs.reach.family.task.spec), np.array(mapping.task.spec.times)
-
-
-def misses(folder, file, **keys):
+def misses(solve, file, **keys):
     """In m, from the file's own path: starting from its state, and then after a fit."""
-    followed, times = flown(folder, source=f"ephemeris: {file}", **keys | {"degree": 2})
-    theirs = followed.reference.states(times)[:, :3]
-    record, _ = flown(folder, source=f"state: {file}", **keys)
-    columns, each = record.reference.columns, []
-    offsets = np.zeros(len(columns))
-    for _ in range(4):
-        path = record.neighbour(dict(zip(columns, offsets, strict=True)))
-        residuals = theirs - path.states(times)[:, :3]
-        each.append(1e3 * np.linalg.norm(residuals, axis=1))
-        partials = path.partials(times)[:, :3].reshape(-1, len(columns))
-        offsets += np.linalg.lstsq(partials, residuals.ravel())[0]
-    return each[0], each[-1]
+    span = f"start: epoch, duration: {keys['hours']} h, interval: 5 min"
+    changes = f"""
+tracking: {{theirs: {{{file}, type: position, {span}, noise: 1 m}}}}
+parameters: {{radiation_pressure: {{optional: true}}}}
+solution: {{method: fit}}"""
+    residuals = solve(STUDY.format(source=f"state: {{{file}}}", **keys), changes)[
+        "residuals/theirs"
+    ]
+    each = (residuals[name].values.reshape(-1, 3) for name in ("prefit", "postfit"))
+    return [1e3 * np.linalg.norm(one, axis=1) for one in each]
 
 
 def rms(values):
@@ -72,7 +56,7 @@ def test_grail_a_is_followed_for_a_day_without_a_fit_and_needs_the_tide_for_it(s
         more=SUNLIGHT,
         hours=24,
     )
-    changes = """mapping: {arc: {times: [2012-04-10T00:10:00 TDB]}}
+    changes = """parameters: {state: {position_sigma: 1 km, velocity_sigma: 1 m/s}}
 sweep: {tides: {set: trajectory.forces.tides, values: [true, false]}}"""
     ends = 1e3 * solve(study, changes)["arc/position"].values[:, 0]
     with_tide, without = np.linalg.norm(ends - [-831414.126, 1408865.79, 716680.633], axis=1)
@@ -80,10 +64,10 @@ sweep: {tides: {set: trajectory.forces.tides, values: [true, false]}}"""
     assert without > 40
 
 
-def test_capstone_is_fitted_through_its_perilune(tmp_path):
+def test_capstone_is_fitted_through_its_perilune(solve):
     _, fitted = misses(
-        tmp_path,
-        f"{{file: {sample('orbits/CAPSTONE_25_00__01_12.txt')}}}",
+        solve,
+        f"file: {sample('orbits/CAPSTONE_25_00__01_12.txt')}",
         epoch="2022-11-25T00:00:00",
         field=sample("gravity/grgm900c.cof"),
         degree=20,
@@ -94,10 +78,10 @@ def test_capstone_is_fitted_through_its_perilune(tmp_path):
     assert rms(fitted) < 12
 
 
-def test_mars_express_is_followed_and_fitted_for_three_revolutions(tmp_path):
+def test_mars_express_is_followed_and_fitted_for_three_revolutions(solve):
     unfitted, fitted = misses(
-        tmp_path,
-        f"{{file: {sample('orbits/MarsExpress_Short.bsp')}}}",
+        solve,
+        f"file: {sample('orbits/MarsExpress_Short.bsp')}",
         epoch="2010-06-01T21:00:00",
         field=sample("gravity/jgmro_120d_sha.tab"),
         degree=60,
@@ -109,10 +93,10 @@ def test_mars_express_is_followed_and_fitted_for_three_revolutions(tmp_path):
     assert rms(fitted) < 1.5
 
 
-def test_phobos_is_fitted_for_five_days(tmp_path):
+def test_phobos_is_fitted_for_five_days(solve):
     _, fitted = misses(
-        tmp_path,
-        f"{{file: {sample('bodies/mar097short.bsp')}, object: 401}}",
+        solve,
+        f"file: {sample('bodies/mar097short.bsp')}, object: 401",
         epoch="2000-03-01T00:00:00",
         field=sample("gravity/jgmro_120d_sha.tab"),
         degree=10,
