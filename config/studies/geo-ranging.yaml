@@ -47,16 +47,22 @@ parameters:
   station_longitude: {role: consider, sigma: 1 m, source: assumed}
   station_z: {role: consider, sigma: 1 m, source: assumed}
 
+solution:
+  weights: {second_range: {use: false}, telescope: {use: false}}
+
 mapping:
   orbit: {frame: rtn, times: {start: epoch, duration: 9 d, interval: 1 h}}
 
 sweep:
   network:
     cases:
-      one station: {solution.weights.second_range.use: false, solution.weights.telescope.use: false}
-      two stations: {solution.weights.telescope.use: false}
-      one and a telescope: {solution.weights.second_range.use: false}
-      two and a telescope: {}
+      one station: {}
+      two stations: {solution.weights.second_range.use: true}
+      one and a telescope: {solution.weights.telescope.use: true}
+      both, with range biases estimated:
+        solution.weights.second_range.use: true
+        solution.weights.telescope.use: true
+        parameters.range_bias.role: estimate
   antenna_bias:
     label: bias of the antenna's angles
     set: parameters.antenna_bias.sigma

@@ -23,6 +23,9 @@ solution: {{method: fit}}
 mapping:
   now: {{frame: rtn}}
 """
+VANGUARD = """1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753
+2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667
+"""
 TIMES = 60.0 * np.arange(50)
 DATES = [f"2020-01-01T00:{minute:02}:00" for minute in range(50)]
 AXES = np.array([[1, 0, 0], [0, np.cos(TILT), np.sin(TILT)]])
@@ -67,6 +70,27 @@ def test_a_table_of_fixes_lies_on_its_orbit(solve, tmp_path, header, frame, keys
     assert not results.attrs["warnings"]
 
 
+def test_fixes_may_be_dated_by_gps_week(solve, tmp_path):
+    changes, file = table(tmp_path, "gps_week,tow,x_m,y_m,z_m"), tmp_path / "fixes.csv"
+    text = file.read_text()
+    for date, seconds in zip(DATES, TIMES, strict=True):
+        text = text.replace(date, f"2086,{3 * 86400 + seconds}")  # it began on 29 December
+    file.write_text(text)
+    results = solve(CIRCLE, changes)
+    assert np.abs(results["residuals/fixes/prefit"]).max() < 1e-5
+    assert not results.attrs["warnings"]
+
+
+def test_a_frame_in_a_title_is_warned_of_until_the_set_gives_it(tmp_path):
+    header = "Orbit in TEME\ntime_gps,x_m,y_m,z_m"
+    unsaid, said = (
+        warnings_of(write_study(tmp_path, CIRCLE, table(tmp_path, header, keys=keys)))
+        for keys in ("", "frame: teme")
+    )
+    assert '"TEME" in its title' in unsaid["unread"]
+    assert "unread" not in said
+
+
 def test_an_oem_gives_its_own_rows_and_an_interval_thins_them(solve, tmp_path):
     states = np.hstack([POSITIONS, VELOCITIES])
     rows = [" ".join([date, *map(str, row)]) for date, row in zip(DATES, states, strict=True)]
@@ -78,6 +102,18 @@ def test_an_oem_gives_its_own_rows_and_an_interval_thins_them(solve, tmp_path):
     assert steps == pytest.approx([300] * 9)
     assert np.abs(results["residuals/fixes/prefit"]).max() < 1e-5
     assert not results.attrs["warnings"]
+
+
+def test_a_tle_is_sampled_from_its_epoch(solve, tmp_path):
+    (tmp_path / "sat.tle").write_text(VANGUARD)
+    study = """
+trajectory: {ephemeris: {file: sat.tle}}
+tracking: {fixes: {file: sat.tle, type: position, interval: 10 min, duration: 1 h, noise: 1 km}}
+mapping: {now: {frame: rtn}}
+"""
+    residuals = solve(study)["residuals/fixes"]
+    assert str(residuals["time"].values[0]).startswith("2000-06-27T18:50:19")
+    assert residuals["prefit"].values == pytest.approx(np.zeros(18), abs=1e-5)
 
 
 def test_fixes_that_two_sets_select_count_once(solve, tmp_path):

@@ -84,7 +84,9 @@ def observed_series(
 ) -> Selected:
     start = section.start.resolve(orbit.events, (*path, "start")) if section.start else None
     stop = section.stop.resolve(orbit.events, (*path, "stop")) if section.stop else None
-    tracks = tracks_of(section, orbit.spec.system, path, (start, stop))
+    opens = min((window.start for window in windows), default=None)
+    closes = max((window.stop for window in windows), default=None)
+    tracks = tracks_of(section, orbit.spec.system, path, (start or opens, stop or closes))
     if section.duration:
         if stop:
             raise Refusal((*path, "stop"), 'give only one of "stop" and "duration"')

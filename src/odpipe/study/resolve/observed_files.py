@@ -25,7 +25,7 @@ from odpipe.measurements.observables.position import Position
 from odpipe.measurements.schedules import Schedule
 from odpipe.study import limits
 from odpipe.study.document import KeyPath, Refusal
-from odpipe.study.file_states import parts_of
+from odpipe.study.file_states import SEAM, Part, parts_of
 from odpipe.study.files import ephemeris_in, once, sheets_of
 from odpipe.study.inputs import InputFile
 from odpipe.study.resolve.counts import compressed
@@ -172,25 +172,36 @@ def _positions(orbit: Ephemeris, name: str, section: TrackingSection, span: Span
         )
         for center, rows in tabulated(orbit)
     ]
-    parts = parts_of(orbit)
+    parts = [part for part in parts_of(orbit) if part.stretch.table is None]
+    start, stop = _sampled_span(parts, name, section, span) if parts else (Epoch(0), Epoch(0))
     for first, last, stretch in parts:
-        if stretch.refusal:
-            # Dense enough that any likely selection within it meets the refusal.
-            elapsed = np.linspace(0.0, last - first, 1002)[1:-1]
-            tracks.append(replace(blank, epoch=first, elapsed=elapsed, refusal=stretch.refusal))
-        elif stretch.table is None:
-            start = span[0] or parts[0].start
-            stop = span[1] or (start + section.duration if section.duration else last)
-            ends = max(first - start, 0.0), min(last, stop) - start
-            tracks += _sampled(replace(blank, epoch=start), stretch, ends, section.interval)
+        ends = max(first - start, 0.0), min(last, stop) - start
+        tracks += _sampled(replace(blank, epoch=start), stretch, ends, section.interval)
     if not tracks:
         raise InputError(f"{name} has no position at the set's dates; check them")
     return tracks
 
 
+def _sampled_span(
+    parts: list[Part], name: str, section: TrackingSection, span: Span
+) -> tuple[Epoch, Epoch]:
+    """Sets of elements reach far past their use, so by default it runs between their epochs."""
+    epochs = [part.stretch.elements.epoch for part in parts if part.stretch.elements]
+    dates = epochs or [parts[0].start, parts[-1].stop]
+    start = span[0] or min(dates)
+    stop = span[1] or (start + section.duration if section.duration else max(dates))
+    if epochs and stop <= start:
+        raise InputError(f'{name} has no end of its own; give the set a "duration"')
+    return start, stop
+
+
 def _sampled(
     blank: Track, stretch: Stretch, ends: tuple[float, float], interval: float | None
 ) -> list[Track]:
+    if ends[1] - ends[0] < SEAM:
+        return []
+    if stretch.refusal:  # so dense that any likely selection within it meets the refusal
+        return [replace(blank, elapsed=np.linspace(*ends, 1002)[1:-1], refusal=stretch.refusal)]
     if not interval:
         raise InputError(f'{blank.where} has no rows of its own; give the set an "interval"')
     if 3 * (ends[1] - ends[0]) / interval > limits.MEASUREMENTS:
@@ -209,6 +220,8 @@ def _in_icrf(track: Track, given: str | None, path: KeyPath) -> Track:
         )
     if given and track.frame not in ("", "inertial", given):
         raise Refusal(path, f"the table says that it is in {track.frame}; remove this")
+    if given:  # which answers what a table's title has left in doubt
+        track = replace(track, cautions=())
     frame = given or track.frame or ("itrf" if track.kind is Position else "icrf")
     if frame == "icrf" or track.refusal:
         return track

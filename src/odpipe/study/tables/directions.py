@@ -17,7 +17,7 @@ from odpipe.measurements.observables.pointing import AzimuthElevation
 from odpipe.measurements.observables.telescope import RightAscensionDeclination
 from odpipe.study.tables.angles import in_sexagesimal
 from odpipe.study.tables.cells import base_unit, measure
-from odpipe.study.tables.fixes import frame_in, in_any_frame
+from odpipe.study.tables.fixes import doubt_title, frame_in, in_any_frame
 
 KINDS: tuple[type[Observable], ...] = (AzimuthElevation, RightAscensionDeclination)
 COLUMNS = {
@@ -49,7 +49,9 @@ def directions_in(
         for row, name, column in _cells(sheet, kind):
             records[receivers[row]][name].append((row, _angle(sheet, column, row, name)))
         headed = tuple(filter(sheet.__contains__, kind.components))
-        frame = frame_in(sheet, headed) if records and "frame" in kind.keys else ""
+        among_stars = bool(records) and "frame" in kind.keys
+        frame = frame_in(sheet, headed) if among_stars else ""
+        doubts = doubt_title(sheet, frame, "icrf") if among_stars else ()
         for station, own in records.items():
             where = sheet.where(min(one[0][0] for one in own.values()))
             first, second = (
@@ -57,7 +59,7 @@ def directions_in(
                 for name in kind.components
             )
             pairs = paired_angles(where, first, second)
-            yield Track(where, kind, ("", station), epoch, *pairs, frame=frame)
+            yield Track(where, kind, ("", station), epoch, *pairs, cautions=doubts, frame=frame)
 
 
 def _cells(sheet: Sheet, kind: type[Observable]) -> Iterator[tuple[int, str, str]]:

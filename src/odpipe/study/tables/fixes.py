@@ -7,10 +7,12 @@ import numpy as np
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.bodies import EARTH
 from odpipe.astro.time import Epoch
+from odpipe.cautions import Caution
 from odpipe.errors import InputError
 from odpipe.formats.ccsds import frame_named
 from odpipe.formats.observations import Track
 from odpipe.formats.sheet import Sheet
+from odpipe.formats.text import shown
 from odpipe.measurements.observables.position import Position
 from odpipe.study.tables.cells import measure
 
@@ -57,6 +59,16 @@ def frame_in(sheet: Sheet, columns: tuple[str, ...]) -> str:
     return next(iter(frames), "")
 
 
+def doubt_title(sheet: Sheet, frame: str, usual: str) -> tuple[Caution, ...]:
+    """If only its title names a frame, and not the one that it is taken to be in."""
+    words = re.findall(rf"\b(?:{'|'.join(_FRAMES)}|TOD|of date)", sheet.title, re.IGNORECASE)
+    others = [word for word in words if _FRAMES.get(word.lower()) != usual]
+    if frame or not others:
+        return ()
+    text = f"{sheet.name}: {shown(others[0])} in its title or comments is not read"
+    return (Caution("unread", f'{text}, and it is taken as {usual}; give the set its "frame"'),)
+
+
 def fixes_in(sheet: Sheet, epoch: Epoch, elapsed: FloatArray) -> Track:
     """A receiver that has no fix leaves its row empty, or writes zeros."""
     rows = [row for row in range(len(sheet)) if any(sheet.cell(axis, row) for axis in AXES)]
@@ -73,6 +85,7 @@ def fixes_in(sheet: Sheet, epoch: Epoch, elapsed: FloatArray) -> Track:
     if not (found := radius > 0).any():
         raise InputError(f"{sheet.name}: the table has no values")
     sheet.pass_over_rows(np.flatnonzero(~found).tolist())
+    frame = frame_in(sheet, AXES)
     return Track(
         sheet.where(int(np.argmax(found))),
         Position,
@@ -80,6 +93,7 @@ def fixes_in(sheet: Sheet, epoch: Epoch, elapsed: FloatArray) -> Track:
         epoch,
         elapsed[found],
         positions[found],
-        frame=frame_in(sheet, AXES),
+        cautions=doubt_title(sheet, frame, "itrf"),
+        frame=frame,
         told=(("origin", EARTH),),
     )

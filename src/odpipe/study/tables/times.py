@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from odpipe.arrays import FloatArray
+from odpipe.astro.constants import DAY
 from odpipe.astro.time import SCALES, Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
@@ -23,6 +25,12 @@ CLOCK = {
 }
 SCALE = {"time_scale": ("time system", "time zone", "tz", "utc offset")}
 
+GPS_WEEK = {
+    "gps_week": ("week", "wn"),
+    "seconds_of_week": ("time of week", "tow", "sow", "gps tow", "gps sow", "gps seconds"),
+}
+
+_FIRST_WEEK = datetime(1980, 1, 6)
 _SCALE_WORDS = {*SCALES, "GMT", "UT1", "ET", "TDT"}
 _OF_DAY = re.compile(r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d*)?)?(?![\d:]).*")
 _WITH_CLOCK = re.compile(r"(.+?)[T,\s:/]\s*(\d{1,2}:\d\d.*)", re.IGNORECASE)
@@ -75,6 +83,22 @@ def shared_days(sheet: Sheet) -> Stamps | None:
             texts = ["-".join([first, *(c.zfill(digits) for c in more)]) for first, *more in rows]
             return Stamps("date", texts, columns)
     return None
+
+
+def gps_stamps(sheet: Sheet) -> Stamps | None:
+    """Weeks, counted with no rollover, and their seconds, as a GNSS receiver gives its times."""
+    if not all(column in sheet for column in GPS_WEEK):
+        return None
+    texts = []
+    for row in range(len(sheet)):
+        week = number_in(sheet, "gps_week", row, sheet.amount("gps_week", row)[0])
+        seconds = measure(sheet, "seconds_of_week", row, "s", fallback="s")[0]
+        if week not in range(10_000) or not 0 <= seconds <= 7 * DAY:
+            raise InputError(f"{sheet.where(row)}: this is no GPS week and second; correct it")
+        whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)
+        date = _FIRST_WEEK + timedelta(weeks=week, seconds=whole)
+        texts.append(f"{date.isoformat()}.{nanoseconds:09} GPS")
+    return Stamps("time", texts, list(GPS_WEEK))
 
 
 def stamps_in(sheet: Sheet, name: str, columns: Sequence[str], days: Stamps | None) -> Stamps:

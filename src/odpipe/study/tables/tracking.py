@@ -67,6 +67,7 @@ _LAYOUT = TableKind(
         **times.CALENDAR,
         **times.CLOCK,
         **times.SCALE,
+        **times.GPS_WEEK,
         **STATION_COLUMNS,
         "station": ("receiver", *(f"{way} {end}" for way in _DOWN for end in _ENDS)),
         "transmitter": tuple(f"{way} {end}" for way in _UP for end in _ENDS),
@@ -81,13 +82,14 @@ _LAYOUT = TableKind(
         **directions.COLUMNS,
     },
     {
-        "time": _TIMES,
+        "time": (*_TIMES, "gps_week"),
         "station": STATION_COLUMNS,
         **dict.fromkeys(("transmitter", "second_station", "count_time", "modulus"), ()),
         **dict.fromkeys((*_OBSERVABLES, *fixes.AXES), ()),
     },
     lambda found: (
-        bool(found & {*_TIMES, "year"}) and any(one <= found for one in (*_VALUES, {*fixes.AXES}))
+        bool(found & {*_TIMES, "year", "seconds_of_week"})
+        and any(one <= found for one in (*_VALUES, {*fixes.AXES}))
     ),
     'time, station, range (km)" or "time (GPS), x (m), y (m), z (m)',
     times.is_unit_or_scale,
@@ -98,7 +100,7 @@ _LAYOUT = TableKind(
 def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
     """Values stand in a column for each observable, or in one column beside their `type`."""
     sheet = read_table(sheets, _LAYOUT)
-    stamps = times.stamps_in(sheet, "time", list(_TIMES), times.shared_days(sheet))
+    stamps = _stamps(sheet)
     ((epoch, elapsed),) = times.instants(sheet, stamps)
     for one, other in (("type", "value"), *(kind.components for kind in directions.KINDS)):
         for column, partner in ((one, other), (other, one)):
@@ -153,6 +155,14 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
         rows, values = map(np.array, zip(*own, strict=True))
         tracks.append(Track(sheet.where(rows[0]), kind, path, epoch, elapsed[rows], values, *link))
     return tracks
+
+
+def _stamps(sheet: Sheet) -> times.Stamps:
+    if not sheet.cells.keys() & {*_TIMES, "year"} and (stamps := times.gps_stamps(sheet)):
+        return stamps
+    for column in filter(sheet.__contains__, times.GPS_WEEK):
+        sheet.pass_over(column, "the other columns give the time; keep one form of it")
+    return times.stamps_in(sheet, "time", list(_TIMES), times.shared_days(sheet))
 
 
 def _observables(sheet: Sheet, row: int) -> Iterator[tuple[type[Observable], str]]:
