@@ -18,7 +18,7 @@ trajectory:
   state: {{center: earth, semi_major_axis: {RADIUS} km, eccentricity: 0, inclination: {TILT} rad,
           right_ascension_of_node: 0 deg, argument_of_periapsis: 0 deg, true_anomaly: 0 deg}}
   forces: {{third_bodies: [], relativity: false}}
-accept: [perfect_gravity]
+accept: [perfect_gravity, wrong_noise]
 solution: {{method: fit}}
 mapping:
   now: {{frame: rtn}}

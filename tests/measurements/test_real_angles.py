@@ -56,3 +56,23 @@ def test_w3b_is_fitted_as_orekit_fits_it(solve, tmp_path):
     pytest.importorskip("pymsis")
     (tmp_path / "w3b.csv").write_text(as_table(sample("earth/W3B.aer").read_text()))
     results = solve(STUDY.replace("WEATHER", str(sample("earth/SW-2010-2019.csv"))))
+    assert not results.attrs["warnings"]
+
+    angles = np.degrees(results["residuals/angles/postfit"].values).reshape(339, 2)
+    assert results["residuals/range/samples"] == 182
+    assert results["residuals/range/rms_postfit"] < 4.6e-3
+    assert np.all(np.sqrt(np.mean(angles**2, axis=0)) < [0.0105, 0.012])
+
+    start = results["start"].isel(time=0)
+    position, velocity = (1e3 * start[name].values for name in ("position", "velocity"))
+    assert np.linalg.norm(position - [-40541446.236, -9905357.943, 206777.082]) < 100
+    assert np.linalg.norm(velocity - [759.0685, -1476.5156, 54.7931]) < 0.015
+
+    def estimate(name):
+        return results[f"estimates/correction_{name}"].item()
+
+    assert estimate("range_bias_range_Uralla") == pytest.approx(13.4502, abs=0.02)
+    biases = [estimate(f"angle_bias_angles_Uralla_{axis}") for axis in ("azimuth", "elevation")]
+    assert np.degrees(biases) == pytest.approx([0.1678, -0.1231], abs=0.003)
+    leak = np.linalg.norm([estimate(f"inertial_acceleration_{axis}") for axis in "xyz"])
+    assert leak == pytest.approx(8.005e-9, rel=0.03)

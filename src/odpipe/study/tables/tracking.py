@@ -139,7 +139,7 @@ def tracks_in_table(sheets: Mapping[str, str], round_trip: bool) -> list[Track]:
             if kind.on_baseline and not (second := station_name(sheet.cell("second_station", row))):
                 raise sheet.refusal("second_station", row, "DOR needs the far end of its baseline")
             samples[kind, path[bool(second) :], second, count, modulus].append((row, value))
-    tracks = []
+    tracks: list[Track] = []
     try:
         tracks += directions.directions_in(sheet, receivers, epoch, elapsed)
     except InputError as error:
