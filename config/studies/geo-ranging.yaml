@@ -30,7 +30,9 @@ tracking:
     type: right_ascension_declination
     stations: [tenerife]
     interval: 15 min
-    windows: [[epoch + 10 h, epoch + 13 h], [epoch + 34 h, epoch + 37 h]]
+    windows:
+      - {start: epoch + 10 h, stop: epoch + 13 h}
+      - {start: epoch + 34 h, stop: epoch + 37 h}
     noise: 1 arcsec
 
 parameters:

@@ -69,7 +69,9 @@ def _one_skyline(points: list[SkylineSection]) -> list[SkylineSection]:
 Skyline: TypeAlias = Annotated[
     list[SkylineSection],
     Field(min_length=1),
-    BeforeValidator(_as_pairs),
+    BeforeValidator(
+        _as_pairs, json_schema_input_type=list[SkylineSection | list[str]] | dict[str, str]
+    ),
     AfterValidator(_one_skyline),
 ]
 
