@@ -57,6 +57,9 @@ expect:
      divided_by: {quantity: arc/sigma_position}, reduce: {media: mean}, above: 0.01}
   - {label: table, quantity: known/sigma_los_position, along: cutoff, unit: km,
      reduce: {time: min, media: max}, table: [100, 3000], tolerance: 99%}
+  - {label: shift, quantity: sky/shift_east_position, where: {considered: station_longitude},
+     below: 1 au}
+  - {label: shifts, quantity: sky/shift_los_position, where: {media: replaced}, above: -1 au}
   - {label: angle, quantity: arrival/b_angle, below: 90 deg}
   - {label: nominal, quantity: arrival/value_b_dot_t, where: {media: usual}, below: 1 au}
 """

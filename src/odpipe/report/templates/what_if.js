@@ -284,6 +284,7 @@ function heldText() {
       + `${held.join(", ")}. Every case is in results.nc and summary.csv.`,
     group.timesHeld && "There are too many times for the page, so each number stays at the time "
       + "that is its worst as published.",
+    study.leftOut.length && `The page has no room for ${study.leftOut.join(", ")}.`,
   ].filter(Boolean).join(" ");
 }
 

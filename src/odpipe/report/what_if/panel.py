@@ -74,6 +74,7 @@ def panel_of(
         return None
     data = {
         "groups": shown,
+        "leftOut": [name for name, own in packed.items() if not own],
         "sliders": [
             {
                 "name": one.name,

@@ -13,6 +13,7 @@ from odpipe.report.what_if.shares import (
     LETTERS_A_NUMBER,
     follows,
     needed_for,
+    owners_of,
     packed,
     roots,
     shares_in,
@@ -84,6 +85,8 @@ class _Side:
         dependence = follows(group, name)
         self.rerun += self.scaling * (dependence == "rerun")
         self.scaling *= dependence == "scales"
+        if self.scaling and (owners := owners_of(self._data, name)) is not None:
+            self.scaling = [one for one in self.scaling if one in owners]
         self.least_size = self._data[name].size * (1 + len(self.scaling)) * LETTERS_A_NUMBER
 
     def packed(self) -> dict[str, Any] | None:

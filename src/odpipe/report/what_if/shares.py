@@ -66,21 +66,30 @@ def follows(group: xr.Dataset, name: str) -> Effect:
         of_estimates = "rms_prefit" in group or group.attrs.get("analysis") == "difference"
         return "nothing" if of_estimates or "model" in group.attrs else "rerun"
     kind, _, quantity = name.partition("_")
+    if kind == "shift":
+        return "scales"
     if kind == "sigma" or (kind == "budget" and not ellipse_of(f"sigma_{quantity}")):
         return "scales" if f"budget_{quantity}" in group else "rerun"
     return "nothing" if name.startswith(_FIXED) else "rerun"
 
 
+def owners_of(data: xr.Dataset, name: str) -> np.ndarray | None:
+    """The source of each value of a budget or of shifts. Other variables mix their sources."""
+    dim = {"budget": "source", "shift": "considered"}.get(name.partition("_")[0])
+    return np.char.partition(data[dim].values.astype(str), "[")[..., 0] if dim else None
+
+
 def shares_in(data: xr.Dataset, name: str) -> Shares:
-    """Of one variable of a group. One of a budget is as many results as it has sources."""
+    """Of one variable of a group."""
     if "frame" in data.attrs and name.startswith("sigma_"):
         return _of_sigma(data, name)
     dims, values = data.variables[name].dims, data.variables[name].values.astype(float)
     squares = (values * np.abs(values))[..., None, None]
-    if (effect := follows(data, name)) != "scales":
+    effect = follows(data, name)
+    if effect != "scales" or (owners := owners_of(data, name)) is None:
         return Shares(effect, dims, squares)
-    sources = np.atleast_1d(data["source"]).tolist()
-    alone = np.equal.outer(data["source"].values, sources)[..., None]
+    sources = np.unique(owners).tolist()
+    alone = (owners[..., None] == sources)[..., None]
     return Shares(effect, dims, squares * alone, sources, sources)
 
 
