@@ -231,7 +231,7 @@ def test_tab_reaches_every_control_and_the_resets_undo_all(rich):
     assert rich.sees()["line"] == "--set parameters.earth_orientation.scale=0.8"
     assert "24 nrad, 24 nrad, 48 nrad" in rich.sees()["text"]
     sections = rich.browser.ask("document.querySelectorAll('section').length")
-    assert rich.sees()["marks"] == sections  # all but the panel, and the tally at the top
+    assert rich.sees()["marks"] == sections - 1  # all but the panel
     rich.browser.press("Tab", "Enter")
     assert not rich.sees().get("line")
     rich.press("Troposphere wet", "End", "Tab", "Tab", "Enter")

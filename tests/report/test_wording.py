@@ -4,7 +4,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from odpipe.report.wording import amount, number
+from odpipe.report.wording import reason_text, amount, number
 from odpipe.study import units
 
 
@@ -44,3 +44,10 @@ def test_an_amount_reads_back_through_the_study_files_units(exponent, unit):
 
 def test_rounding_up_to_a_power_of_ten_adds_no_digit():
     assert number(9.996) == "10.0"
+
+
+def test_a_reason_names_its_parameters_in_words():
+    status = "unobservable: the data cannot see manoeuvre[trim:along_track], station_z[DSS-14]"
+    assert reason_text(status) == (
+        "Unobservable: the data cannot see manoeuvre (trim, along-track), station z (DSS-14)"
+    )

@@ -17,6 +17,7 @@ from odpipe.report.wording import (
     count,
     name_of,
     number,
+    reason_text,
     short_name,
     unit_for,
     value_text,
@@ -147,7 +148,7 @@ def failures(group: ResultGroup) -> Table | None:
     counts, rows = Counter(reasons), []
     for reason, cases in counts.most_common(_MOST_REASONS):
         at = np.unravel_index(failed[reasons.index(reason)], status.shape)
-        rows.append([capital(reason), case_text(case_of(status[at])), f"{cases:,}"])
+        rows.append([reason_text(reason), case_text(case_of(status[at])), f"{cases:,}"])
     if others := failed.size - sum(cases for _, cases in counts.most_common(_MOST_REASONS)):
         rows.append(["Other reasons: see the status in summary.csv", "", f"{others:,}"])
     caption = f"{group.name}: {failed.size:,} of {count(group.cases, 'case')}"

@@ -154,6 +154,11 @@ def label_text(dim: str, label: str) -> str:
     return in_words(label) if ours else label
 
 
+def reason_text(status: str) -> str:
+    """Why a case has no answer, with any parameter that it names in words."""
+    return capital(re.sub(r"\w+\[[^]]+]", lambda label: in_words(label[0]), status))
+
+
 def case_of(array: xr.DataArray | xr.Dataset) -> dict[str, str]:
     """The value of each dimension that has been picked, by its name in words."""
     return {

@@ -87,7 +87,7 @@ function outcomeOf(card) {
 
 function valueText({card, now}) {
   if (!now) return RERUN;
-  return card.whole ? now.value.toLocaleString("en-US") : amount(now.value, card.units);
+  return card.whole ? counted(now.value) : amount(now.value, card.units);
 }
 
 const beforeText = ({card, before}) => before && `Published: ${valueText({card, now: before})}`;
@@ -95,7 +95,7 @@ const beforeText = ({card, before}) => before && `Published: ${valueText({card, 
 function timeText({card, now}) {
   if (!now || !card.when) return "";
   const which = group.timesHeld && factors.size ? "published worst" : "worst";
-  const among = card.times > 1 ? `, the ${which} of ${card.times.toLocaleString("en-US")} times` : "";
+  const among = card.times > 1 ? `, the ${which} of ${counted(card.times)} times` : "";
   return `At ${read(card.when, now.time)}${among}${card.basis ? ": " + read(card.basis, now.time) : ""}`;
 }
 
@@ -109,7 +109,7 @@ function limitText({card, now}) {
 function showCards(outcomes) {
   const times = new Set(outcomes.map(timeText).filter(Boolean)), status = read(group.status);
   const shared = times.size === 1 ? [...times][0] : "";
-  const about = group.kind === "plan" ? "Delivery is after the last burn" : shared;
+  const about = group.kind === "plan" ? "The burn is the last one" : shared;
   const basis = [about, read(group.frame)].filter(Boolean).map(text => `${text}. `).join("")
     + (group.kind === "mapping" ? study.ofMappings : "");
   show(byId("basis"), outcomes.length ? basis : `This case has no answer. ${status}`);
@@ -203,7 +203,8 @@ function showCommand() {
 }
 
 function update() {
-  const outcomes = group.cards.map(outcomeOf).filter(one => !Number.isNaN((one.now ?? one.before).value));
+  const outcomes = group.cards.map(outcomeOf)
+    .filter(one => !Number.isNaN((one.now ?? one.before).value));
   const chosen = outcomes.find(one => one.card.name === byId("limited").value) ?? outcomes[0];
   sliderRows.forEach(row => row.update());
   showCards(outcomes);
@@ -276,11 +277,10 @@ function axisPicker({name, words, values}) {
 
 function heldText() {
   const held = group.axes.filter(axis => isHeld(axis.name)).map(axis => axis.words);
-  const count = number => number.toLocaleString("en-US");
-  const size = `${count(group.cases)} cases` + (group.times > 1 ? ` of ${count(group.times)} times` : "");
+  const times = group.times > 1 ? ` of ${counted(group.times)} times` : "";
   return [
-    held.length && `With ${size}, ${group.name} is past what a page holds: `
-      + `${count(study.mostCases)} cases at most, in under 2 MB. These stay as they are: `
+    held.length && `With ${counted(group.cases)} cases${times}, ${group.name} is past what a page `
+      + `holds: ${counted(study.mostCases)} cases at most, in under 2 MB. These stay as they are: `
       + `${held.join(", ")}. Every case is in results.nc and summary.csv.`,
     group.timesHeld && "There are too many times for the page, so each number stays at the time "
       + "that is its worst as published.",
@@ -298,7 +298,7 @@ function showGroup() {
 
 const sliderRows = study.sliders.map(sliderRow), axisPickers = html("div", {});
 if (study.groups.length > 1) {
-  const names = study.groups.map(one => `${one.name} (${one.kind})`);
+  const names = study.groups.map(({name, kind}) => name === kind ? name : `${name} (${kind})`);
   byId("pickers").append(picker("Result", names, 0, position => {
     group = study.groups[position];
     showGroup();
@@ -316,8 +316,8 @@ byId("reset").addEventListener("click", () => {
 });
 showGroup();
 
-for (const part of document.querySelectorAll(".standing, main > section:not(#what-if) > h2")) {
-  part.before(html("p", {class: "as-published"},
+for (const heading of document.querySelectorAll("main > section:not(#what-if) > h2")) {
+  heading.before(html("p", {class: "as-published"},
     html("span", {}, "As published: does not follow ", html("a", {href: "#what-if"}, "What if"))));
 }
 document.querySelector("nav a").after(html("a", {href: "#what-if"}, "What if"));

@@ -109,6 +109,7 @@ function number(value, digits = 3) {
   return text.replaceAll("-", "−");
 }
 
+const counted = whole => Math.round(whole).toLocaleString("en-US");
 const withUnit = (text, unit) => unit && unit !== "%" ? `${text} ${unit}` : text + unit;
 
 function unitFor(value, units) {

@@ -139,9 +139,8 @@ def _covariance(
     """
     sine, most = np.sin(2 * angle), np.sqrt(major * minor)
     untilted = np.abs(sine) < _LEAST_TILT
-    cross = ((major - minor) * np.cos(2 * angle) - difference) / np.where(
-        untilted, np.inf, 2 * sine
-    )
+    unexplained = (major - minor) * np.cos(2 * angle) - difference
+    cross = unexplained / np.where(untilted, np.inf, 2 * sine)
     return np.clip(cross, -most, most), not (untilted & (most > 0)).any()
 
 
