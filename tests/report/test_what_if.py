@@ -311,7 +311,8 @@ expect: [{label: fuel, quantity: plan/total_delta_v_99, below: 1 km/s}]
     reader.pick("Result", 2)
     reader.pick("Elevation cutoff", 1)
     case = reader.results["plan"].to_dataset().isel(cutoff=1, manoeuvre=-1)
-    assert len(cards := reader.sees()["cards"]) > 1
+    cards = reader.sees()["cards"]
+    assert len(cards) > 1
     for name, card in cards.items():
         assert card["value"] == pytest.approx(float(case[name]), rel=1e-6)
     reader.press("Troposphere wet", "ArrowRight")

@@ -68,9 +68,11 @@ def test_many_times_in_many_cases_stay_within_the_pages_size(sweep, tmp_path, mo
     for name in ("sky", "arrival"):
         own = results[name].to_dataset().drop_dims(["row", "column", "considered"])
         results[name] = own.expand_dims(a=np.arange(300.0)).map(
-            lambda one: one * np.linspace(1, 2, one.size).reshape(one.shape)
-            if one.name.startswith("budget")
-            else one,
+            lambda one: (
+                one * np.linspace(1, 2, one.size).reshape(one.shape)
+                if one.name.startswith("budget")
+                else one
+            ),
             keep_attrs=True,
         )
     monkeypatch.setattr("odpipe.report.what_if.panel._PAGE", 800_000)

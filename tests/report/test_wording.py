@@ -4,7 +4,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from odpipe.report.wording import reason_text, amount, number
+from odpipe.report.wording import amount, number, reason_text
 from odpipe.study import units
 
 
