@@ -1,9 +1,10 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from earth_orbits import DAY, acceleration, assert_close, differenced
+from earth_orbits import DAY, acceleration, assert_close, differenced, dynamics, gravity
 from support import sample
 
 from odpipe.astro.bodies import BODIES, EARTH, MOON, SUN
@@ -102,3 +103,17 @@ def test_a_day_with_relativity_and_step_1_ends_where_satkit_does(
     """
     results = solve(study, f"trajectory: {{forces: {{relativity: all{tide}}}}}")
     assert np.linalg.norm(1e3 * results["end"]["position"].values - end) < 0.05
+
+
+def test_step_1_moves_the_end_of_that_day_as_it_does_satkits(monkeypatch):
+    """The move hardly depends on the field, so the built-in one stands in for EGM96."""
+    monkeypatch.setattr(tides, "_EARTH_WAVES", ())
+    over = Arc(EARTH, EARTH.timeline(parse_date("2018-12-25T00:00:00")[0]), 0.0, DAY)
+    start, zero_tide = np.array([7178.137, 0, 0, 0, -1.110, 7.368]), gravity(40)
+    tide_free = replace(zero_tide, cosines=zero_tide.cosines.copy())
+    tide_free.cosines[2, 0] += 4.1736e-9
+    without, with_tide = (
+        dynamics(over, *forces, sun_and_moon=True).propagate(start).states(np.array([DAY]))[0, :3]
+        for forces in ([tide_free], [zero_tide, EARTH_TIDE])
+    )
+    assert 1e3 * (with_tide - without) == pytest.approx([13.229, -6.675, 2.356], abs=0.01)
