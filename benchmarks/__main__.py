@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 
 NAMES = ["low_orbit", "geometry", "solves", "rerun", "scale", "long_arc", "ionosphere"]
-NAMES += ["gravity", "guidance", "schedule", "reading", "cores"]
+NAMES += ["atmosphere", "gravity", "guidance", "schedule", "reading", "cores"]
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job, and for both sides of each comparison
 
