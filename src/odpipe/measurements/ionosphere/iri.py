@@ -13,6 +13,7 @@ from itertools import product
 import numpy as np
 
 from odpipe.arrays import FloatArray
+from odpipe.measurements.ionosphere.plasmasphere import plasmasphere_density
 from odpipe.measurements.ionosphere.rays import Density, Ionosphere
 
 _HOURS = np.arange(24.0)
@@ -23,14 +24,28 @@ _FIRST_DATE = datetime(1858, 11, 17)  # of modified Julian dates
 _F2_PEAK, _F1_PEAK, _E_PEAK, _F2_HEIGHT, _F1_HEIGHT, _E_HEIGHT = range(6)
 _F2_BOTTOM, _F2_TOP, _F1_BOTTOM = 6, 7, 8
 _TOPSIDE = [_F2_PEAK, _F2_HEIGHT, _F2_TOP]
+_WITHIN_F2 = 360.0  # km; the layer is far denser there than a plasmasphere, which starts unseen
 
 
 @dataclass(frozen=True)
 class Pyiri(Ionosphere):
     solar_flux: float  # the 12-month mean of F10.7, in solar flux units
+    plasmasphere: str | None = None  # among `PLASMASPHERES`
 
     def density(self) -> Density:
+        if self.plasmasphere:
+            return partial(_with_plasmasphere, self.plasmasphere, self.solar_flux)
         return partial(_density, self.solar_flux)
+
+
+def _with_plasmasphere(model: str, flux: float, *point: FloatArray) -> FloatArray:
+    """Each model gives all the electrons in its own region, so the greater holds, not the sum."""
+    from PyIRI import main_library as iri
+
+    density, high = _density(flux, *point), point[-1] > _WITHIN_F2
+    above = plasmasphere_density(model, iri.F107_2_R12(flux), *(one[high] for one in point))
+    density[high] = np.maximum(density[high], above)
+    return density
 
 
 def _density(

@@ -10,6 +10,7 @@ from odpipe.errors import InputError
 from odpipe.measurements.ionosphere import installed
 from odpipe.measurements.ionosphere.installed import InstalledIonosphere
 from odpipe.measurements.ionosphere.iri import Pyiri
+from odpipe.measurements.ionosphere.plasmasphere import PLASMASPHERES
 from odpipe.measurements.ionosphere.profiles import ExponentialProfile, TabulatedProfile
 from odpipe.measurements.ionosphere.rays import Ionosphere
 from odpipe.study.document import Refusal
@@ -20,6 +21,7 @@ from odpipe.study.sections.base import (
     Section,
     Word,
     measured,
+    one_of,
     one_of_sections,
 )
 
@@ -39,13 +41,18 @@ class IonosphereSection(Section):
 
 
 class PyiriSection(IonosphereSection):
-    """The International Reference Ionosphere, from PyIRI. It has no plasmasphere."""
+    """The International Reference Ionosphere, from PyIRI."""
 
     solar_flux: Annotated[float, measured("1", "60", "300")]
     """The 12-month mean of F10.7, as a plain number of solar flux units."""
+    plasmasphere: Annotated[str, one_of("none", *PLASMASPHERES, false="none", true="ozhogin")] = (
+        "none"
+    )
+    """A model of the electrons above about 1000 km, where PyIRI has too few."""
 
     def built(self) -> Ionosphere:
-        return Pyiri(self.solar_flux, scale=self.scale)
+        above = self.plasmasphere if self.plasmasphere in PLASMASPHERES else None
+        return Pyiri(self.solar_flux, above, scale=self.scale)
 
 
 class ExponentialSection(IonosphereSection):
