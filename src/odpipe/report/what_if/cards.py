@@ -157,7 +157,7 @@ class _Packing:
 
     def _grid(self, dims: Sequence[Hashable], values: np.ndarray) -> dict[str, Any]:
         """Without the dimensions that change nothing. Any after those named make up a row."""
-        values, sizes = np.asarray(values, dtype=np.float32, order="C"), {}
+        values, sizes = np.asarray(values, dtype=np.float32, order="C"), dict[Hashable, int]()
         for dim in dims:
             bits = np.moveaxis(values.view(np.int32), len(sizes), 0)  # so that NaN equals NaN
             if (bits == bits[:1]).all():
