@@ -17,7 +17,6 @@ from earth_orbits import (
     dynamics,
     gravity,
 )
-from scipy.integrate import solve_ivp
 from support import sample, warnings_of, write_study
 
 from odpipe.astro.earth_orientation import fixed_to_celestial
@@ -140,7 +139,7 @@ def test_the_partial_after_a_day_matches_differences():
 
 
 def test_a_transfer_orbit_loses_at_its_perigee_the_energy_that_the_model_takes():
-    start = np.array([-42164.0, 0, 0, 0, -1.42, -0.71])  # to a perigee near 120 km
+    start = np.array([-42164.0, 0, 0, 0, -1.42, -0.71])  # to a perigee near 110 km
     times = np.linspace(18_200, 19_600, 1401)
     free, dragged = (dynamics(arc(0.25), *forces).propagate(start) for forces in ([], [MEAN]))
     positions, velocities = np.split(free.states(times), 2, axis=1)
@@ -192,7 +191,11 @@ LATE = "mapping: {later: {times: [2003-03-05T00:10:00]}}\n"
     [
         (drag("atmosphere: nrlmsise00"), "", 'add "solar_flux"'),
         (drag("ap: 4, space_weather: sw.csv"), "", "drag.ap: .* keep one"),
-        (FILE + LATE, table(), "space_weather: .* 2003-02-28 to 2003-03-04, and not for 2003-03-05"),
+        (
+            FILE + LATE,
+            table(),
+            "space_weather: .* 2003-02-28 to 2003-03-04, and not for 2003-03-05",
+        ),
         (FILE + "mapping: {later: {times: [epoch - 25 h]}}", table(), "not for 2003-02-27"),
         (FILE.replace("trajectory", "truth") + LATE, table(), "truth.forces.drag.space_weather"),
         (FILE, "DATATYPE CssiSpaceWeather", "sw.csv:1: there is no column DATE"),

@@ -44,12 +44,10 @@ mapping:
 NAVIGATION = """
 trajectory:
   epoch: 2019-04-07T00:00:00 GPS
-  state: {{file: {0}, object: {name}}}
+  state: {{file: {files[0]}, object: {name}}}
   forces: {forces}
 tracking:
-  first: &day {{file: {0}, object: {name}, type: position, noise: 20 cm}}
-  second: {{<<: *day, file: {1}}}
-  third: {{<<: *day, file: {2}}}
+  precise: {{file: {files}, object: {name}, type: position, noise: 20 cm}}
 parameters:
   radiation_pressure: {{role: estimate}}
 solution: {{method: fit, data_span: 2 d}}
@@ -131,14 +129,13 @@ def test_spot_5_keeps_within_the_limits_of_sentinel_3a(solve):
 
 @pytest.mark.parametrize(("name", "sunlight_alone"), [("G05", (1.53, 11.7)), ("E11", (0.28, 0.78))])
 def test_gps_and_galileo_for_two_days_and_the_third(solve, name, sunlight_alone):
-    files = [sample(f"earth/WUM0MGXFIN_20190{day}0000_01D_15M_ORB.SP3") for day in (97, 98, 99)]
+    files = [str(sample(f"earth/WUM0MGXFIN_20190{n}0000_01D_15M_ORB.SP3")) for n in (97, 98, 99)]
     own = forces(12, "area: 20 m^2, mass: 1000 kg")
-    study = NAVIGATION.format(*files, name=name, forces=own)
+    study = NAVIGATION.format(files=files, name=name, forces=own)
 
     def errors(parameters):
         results = solve(study, parameters and f"parameters: {{{parameters}}}")
-        first, second, third = (misses(results, day) for day in ("first", "second", "third"))
-        return np.array([rms(np.vstack([first, second])), rms(third)])
+        return np.array([rms(part) for part in np.split(misses(results), [192])])
 
     assert errors("") == pytest.approx(sunlight_alone, rel=0.2)
     assert np.all(errors("acceleration: {role: estimate}") < [0.4, 1.2])
@@ -147,7 +144,7 @@ def test_gps_and_galileo_for_two_days_and_the_third(solve, name, sunlight_alone)
 
 
 def under_the_budget(solve, reflectivity):
-    """A day's fit and seven days' prediction: the errors and their sigmas [day, time, RTN], in m."""
+    """A day's fit, then a week's prediction: the errors and their sigmas [day, time, RTN], in m."""
     results = solve(
         sentinel(days=8),
         f"""

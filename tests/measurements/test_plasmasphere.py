@@ -4,10 +4,10 @@ import pytest
 from earth_orbits import RELAYED, SPARSE, TIMELINE
 
 from odpipe.arrays import apply, dot, unit
-from odpipe.astro.time import Timeline
-from odpipe.formats.dates import parse_date
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.astro.stations import from_geodetic, to_geodetic
+from odpipe.astro.time import Timeline
+from odpipe.formats.dates import parse_date
 from odpipe.measurements.ionosphere.iri import Pyiri
 from odpipe.measurements.ionosphere.plasmasphere import (
     PLASMASPHERES,
@@ -73,7 +73,10 @@ def test_the_quadrature_agrees_with_a_fine_sum_to_a_relay(model, latitude):
 @pytest.mark.parametrize("model", PLASMASPHERES)
 def test_the_content_from_topex_to_its_relays_is_within_a_factor_2_of_iri_2020s(model):
     """Means over the places that TOPEX flies through, on 27 October 1992, by relay elevation."""
-    timeline, random = Timeline(parse_date("1992-10-27T00:00:00")[0], "TT"), np.random.default_rng(0)
+    timeline, random = (
+        Timeline(parse_date("1992-10-27T00:00:00")[0], "TT"),
+        np.random.default_rng(0),
+    )
     east, phase = random.uniform(0, 2 * np.pi, (2, 400_000))
     craft = 7713.4 * erfa.s2c(east, np.arcsin(np.sin(np.radians(64.606)) * np.sin(phase)))
     relay = 42164 * erfa.s2c(np.radians(random.choice([-41, -171], len(east))), 0)
