@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from messages import VANGUARD
 from support import warnings_of, write_study
 
 from odpipe.arrays import apply, transposed
@@ -22,9 +23,6 @@ accept: [perfect_gravity, wrong_noise]
 solution: {{method: fit}}
 mapping:
   now: {{frame: rtn}}
-"""
-VANGUARD = """1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753
-2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667
 """
 TIMES = 60.0 * np.arange(50)
 DATES = [f"2020-01-01T00:{minute:02}:00" for minute in range(50)]

@@ -197,6 +197,8 @@ def doubt_tracking(
             "handover": section.handover and len(routes) < 2 and "a second station",
             "min_elevation": all(set(route.path) <= afloat for route in routes) and "a station",
         }
+        if all(route.path == (SPACECRAFT,) for route in routes):
+            idle |= dict.fromkeys(("min_sun_angle", "light_time"), "a signal")
         if all(one.observable.components for one in tracking.sets.values()):
             idle |= dict.fromkeys(("band", "downlink"), "range, Doppler or delta-DOR")
         found = {key: idle[key] for key in section.given(*idle) if idle[key]}
