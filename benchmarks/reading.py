@@ -32,7 +32,7 @@ def _oem(count: int, as_xml: bool) -> str:
 def _tdm(count: int, as_xml: bool, length: int) -> str:
     dates, values = _dates(count), np.full(length, 2.5e8)
     starts = range(0, count, length)
-    segments = (Segment(_PATH, [], dates[k : k + length], values, "RANGE") for k in starts)
+    segments = (Segment(_PATH, [], dates[k : k + length], values, ("RANGE",)) for k in starts)
     return message("TDM", segments, as_xml)
 
 

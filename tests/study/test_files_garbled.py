@@ -72,7 +72,7 @@ FILES = {
     ),
     "TDM in XML": (
         OBSERVED,
-        message("TDM", [Segment(PATH, [], DATES, TIMES + 2e8, "RANGE")], True),
+        message("TDM", [Segment(PATH, [], DATES, TIMES + 2e8, ("RANGE",))], True),
     ),
     "tracking": (
         OBSERVED,

@@ -26,7 +26,7 @@ class Segment:
     comments: Sequence[str]
     dates: Sequence[str]
     values: FloatArray  # states, or measurements
-    keywords: Sequence[str] = ()  # of the measurements, in turn
+    keywords: tuple[str, ...] = ()  # of the measurements, in turn
     covariances: FloatArray | None = None  # one for each state, in the same frame
 
 

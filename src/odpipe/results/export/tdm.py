@@ -46,7 +46,7 @@ def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
             metadata |= {"INTEGRATION_INTERVAL": repr(count), "INTEGRATION_REF": "MIDDLE"}
         if not link.route.one_way:
             comments.append("Values are half of those of the whole path.")
-        keywords = ANGLE_KEYS if keyword in ANGLE_KEYS else [keyword]
+        keywords = ANGLE_KEYS if keyword in ANGLE_KEYS else (keyword,)
         segments.append(Segment(metadata, comments, dates, values, keywords))
     if not segments:
         raise Unsolvable("it has no tracking that a TDM can hold")
