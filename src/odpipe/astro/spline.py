@@ -12,6 +12,7 @@ TERMS = 8
 NODES = -np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))  # both ends, so that pieces join
 _POWERS_FROM_NODES = np.linalg.inv(np.vander(NODES, increasing=True))
 _MOST_PIECES = 10_000  # that are fitted at once, which bounds the memory that it takes
+_MOST_NUMBERS = 4_000_000  # of the coefficients that are gathered at once, likewise
 
 
 def interpolate_nodes(values: FloatArray) -> FloatArray:
@@ -64,6 +65,11 @@ class Spline:
 
     def __call__(self, times: FloatArray) -> FloatArray:
         """Rows at the given times. Past either end, the last piece is followed for one second."""
+        if len(times) > (most := _MOST_NUMBERS // max(self.coefficients[0].size, 1) + 1):
+            rows = np.empty((len(times), self.coefficients.shape[2]))
+            for first in range(0, len(times), most):
+                rows[first : first + most] = self(times[first : first + most])
+            return rows
         times = np.clip(times, self.breaks[0] - 1, self.breaks[-1] + 1)
         piece = np.searchsorted(self.breaks[1:-1], times, side="right")
         start, stop = self.breaks[piece], self.breaks[piece + 1]

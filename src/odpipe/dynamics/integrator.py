@@ -5,6 +5,7 @@ Ordinary Differential Equations I". Steps are chosen from the state alone, so th
 not depend on which partials come with it.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -18,8 +19,10 @@ from odpipe.dynamics.compiled import compiled, run_compiled
 from odpipe.dynamics.equations import Equations, derivative, sides
 
 REACHED, STALLED = -1, -2  # other outcomes are the force whose surface was hit
-MOST_STEPS = 400_000
-_LONGEST_STEP = 8 * DAY
+_PAUSED = -3
+MOST_STEPS = 1_000_000
+_BLOCK = 4000  # steps, after which what has been found is handed over
+_FIRST_STEP, _LONGEST_STEP = 10.0, 8 * DAY
 _EDGE_PROBES = 8  # places in a step where edges are looked for
 _AT_AN_EDGE = 1e-3  # s; one that is nearer than this is not worth a step of its own
 
@@ -55,20 +58,27 @@ def integrate(
     y: FloatArray,
     tolerance: float,
     guide: Spline | None = None,
-) -> tuple[Spline, FloatArray, int]:
-    """The solution between two times in either order, its last value, and the outcome.
+) -> Iterator[tuple[Spline, FloatArray, int]]:
+    """The solution between two times in either order, its last value, and the outcome so far.
 
+    It comes in blocks, so that a long one need not all be in memory.
     With a guide, the state is put back on it at each step, so that the partials are taken along it.
     """
     guide = guide or Spline(np.zeros(0), np.zeros((0, 0, 0)))
     followed = np.array(guide.breaks, order="C"), np.array(guide.coefficients, order="C")
-    y = np.array(y, dtype=float)
-    given = equations, _tableau(), float(start), float(stop), y, float(tolerance), *followed
-    breaks, pieces, outcome = run_compiled(_integrate, *given)
-    times, coefficients = np.array(breaks), np.array(pieces).reshape(-1, TERMS, len(y))
-    if stop < start:
-        times, coefficients = times[::-1], coefficients[::-1] * (-1.0) ** np.arange(TERMS)[:, None]
-    return Spline(times, coefficients), y, outcome
+    y, time, steps, outcome = np.array(y, dtype=float), float(start), 0, _PAUSED
+    carried = np.zeros(len(y)), np.array([_FIRST_STEP])
+    while outcome == _PAUSED:
+        given = equations, _tableau(), time, float(stop), y, float(tolerance), *followed, *carried
+        breaks, pieces, outcome = run_compiled(_integrate, *given)
+        times, coefficients = np.array(breaks), np.array(pieces).reshape(-1, TERMS, len(y))
+        time, steps = breaks[-1], steps + len(pieces)
+        if outcome == _PAUSED and steps >= MOST_STEPS:
+            outcome = STALLED
+        if stop < start:
+            signs = (-1.0) ** np.arange(TERMS)[:, None]
+            times, coefficients = times[::-1], coefficients[::-1] * signs
+        yield Spline(times, coefficients), y.copy(), REACHED if outcome == _PAUSED else outcome
 
 
 @compiled
@@ -197,9 +207,12 @@ def _integrate(
     tolerance: float,
     guide_breaks: FloatArray,
     guide_pieces: FloatArray,
+    lost: FloatArray,
+    next_step: FloatArray,
 ) -> tuple[list[float], list[FloatArray], int]:
+    """The last two arguments and `y` are changed, so that it can go on after a pause."""
     size = len(y)
-    stages, work, lost = np.zeros((16, size)), np.zeros(size), np.zeros(size)
+    stages, work = np.zeros((16, size)), np.zeros(size)
     times, pieces = [time], [np.zeros((TERMS, size)) for _ in range(0)]
     positive = np.zeros(2 * len(equations.adds), dtype=np.bool_)
     for k in range(len(equations.adds)):
@@ -208,7 +221,7 @@ def _integrate(
             return times, pieces, k
     direction = 1.0 if stop > time else -1.0
     derivative(equations, time, y, stages[0])
-    length, target, approached = 10.0, stop, -1
+    length, target, approached = next_step[0], stop, -1
     while time != stop:
         if length < 1e-6 or len(pieces) == MOST_STEPS:
             return times, pieces, STALLED
@@ -249,6 +262,9 @@ def _integrate(
             derivative(equations, time, y, stages[0])
         if not arrives:
             length = abs(step) * min(5.0, 0.9 * max(error, 1e-12) ** -0.125)
+            if len(pieces) >= _BLOCK and approached < 0:
+                next_step[0] = length
+                return times, pieces, _PAUSED
         elif approached >= 0:
             if approached % 2 == 0 and equations.solid[approached // 2]:
                 return times, pieces, approached // 2

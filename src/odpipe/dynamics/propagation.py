@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from odpipe.dynamics.field_errors import FieldPartials, UncertainField
 from odpipe.dynamics.forces.base import Arc, Force, Kernel
 from odpipe.dynamics.forces.point_masses import EPHEMERIS_NAME
 from odpipe.dynamics.integrator import MOST_STEPS, REACHED, STALLED, integrate
+from odpipe.dynamics.long_arcs import EXACT_STEPS, Growing, thinned
 from odpipe.dynamics.manoeuvres import Impulses, Manoeuvre
 from odpipe.dynamics.thrust import thrust_kernel
 from odpipe.dynamics.trajectory import STATE_COLUMNS, Trajectory
@@ -64,11 +66,7 @@ class Dynamics:
         kernels = [*self.kernels, added.kernel(self.arc)] if added else self.kernels
         equations = self._equations(kernels, columns, offsets)
         crossed: dict[str, FloatArray] = {}
-        whole, ending = self._flown(equations, y, origin, offsets, guide, crossed)
-        breaks, pieces = whole.breaks, whole.coefficients
-        partials = pieces[:, :, 6:].reshape(len(pieces), TERMS, len(columns), 6).swapaxes(2, 3)
-        path = guide or Spline(breaks, np.ascontiguousarray(pieces[:, :, :6]))
-        variations = Spline(breaks, partials.reshape(len(pieces), TERMS, -1))
+        path, variations, ending = self._flown(equations, y, origin, offsets, guide, crossed)
         if guide and ending:
             raise Unsolvable(ending)
         timeline, impulses = self.arc.timeline, self._impulses(crossed)
@@ -78,10 +76,9 @@ class Dynamics:
         return self.with_field_partials(replace(flown, system=self.arc.system))
 
     def path_through(self, state: FloatArray) -> Trajectory:
-        """The same orbit with no partials at all, in a seventh of the memory."""
+        """The same orbit with no partials at all."""
         equations = self._equations(self.kernels, (), {})
-        path, ending = self._flown(equations, state, 0.0, {}, None, {})
-        none = Spline(path.breaks, path.coefficients[:, :, :0])
+        path, none, ending = self._flown(equations, state, 0.0, {}, None, {})
         about = self.arc.timeline, self.arc.central_body
         return Trajectory(*about, path, none, (), self._impulses({}), ending)
 
@@ -164,17 +161,37 @@ class Dynamics:
         offsets: Mapping[str, float],
         guide: Spline | None,
         crossed: dict[str, FloatArray],
-    ) -> tuple[Spline, str]:
-        """To both ends of the arc, with the reason if it falls short of one."""
-        legs, ending = [], ""
-        for stop in (self.arc.start, self.arc.stop):
+    ) -> tuple[Spline, Spline, str]:
+        """The path and its variations to both ends of the arc, and why they fall short of one."""
+        path, variations, endings = Growing(6), Growing(len(y) - 6), []
+
+        def toward(stop: float) -> Iterator[tuple[Spline, Spline]]:
+            steps = 0
             for leg, _, outcome in self._legs(equations, y, origin, stop, offsets, guide, crossed):
-                ending = self._describe(outcome, leg.breaks[-1 if stop > 0 else 0]) or ending
+                endings.append(self._describe(outcome, leg.breaks[-1 if stop > 0 else 0]))
                 if len(leg.coefficients):
-                    legs.append(leg)
-        if not legs:
+                    yield self._parted(leg, thin=steps >= EXACT_STEPS)
+                steps += len(leg.coefficients)
+
+        earlier = sorted(toward(self.arc.start), key=lambda pair: pair[0].breaks[0])
+        for states, partials in chain(earlier, toward(self.arc.stop)):
+            variations.add(partials)
+            if not guide:
+                path.add(states)
+        ending = next(filter(None, reversed(endings)), "")
+        if not variations:
             raise Unsolvable(ending)
-        return Spline.joined(sorted(legs, key=lambda leg: leg.breaks[0])), ending
+        return guide or path.finished(), variations.finished(), ending
+
+    def _parted(self, leg: Spline, thin: bool) -> tuple[Spline, Spline]:
+        """Into the states, and the partials with their columns last."""
+        count, _, width = leg.coefficients.shape
+        states = Spline(leg.breaks, leg.coefficients[:, :, :6].copy())
+        partials = leg.coefficients[:, :, 6:].reshape(count, TERMS, width // 6 - 1, 6)
+        variations = Spline(leg.breaks, partials.swapaxes(2, 3).reshape(count, TERMS, width - 6))
+        if thin and width > 6:
+            variations = thinned(variations, states, self.arc.central_body.gm)
+        return states, variations
 
     def _legs(
         self,
@@ -195,8 +212,9 @@ class Dynamics:
         on_the_way = [(at, one) for at, one in self._timed if time <= at < stop or stop < at < time]
         for end, manoeuvre in [*on_the_way[:: 1 if forward else -1], (stop, None)]:
             own = equations((time + end) / 2)
-            leg, y, outcome = integrate(own, time, end, y, tolerance or self.tolerance, guide)
-            yield leg, y, outcome
+            for block in integrate(own, time, end, y, tolerance or self.tolerance, guide):
+                yield block
+            _, y, outcome = block
             if manoeuvre is None or outcome != REACHED:
                 return
             time = end

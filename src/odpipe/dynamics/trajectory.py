@@ -44,6 +44,11 @@ class Trajectory:
     def span(self) -> tuple[float, float]:
         return float(self.path.breaks[0]), float(self.path.breaks[-1])
 
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return self.path.coefficients.nbytes + self.variations.coefficients.nbytes
+
     @cached_property
     def columns(self) -> tuple[str, ...]:
         return (*self.integrated, *self.impulses.columns)

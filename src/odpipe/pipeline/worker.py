@@ -39,6 +39,7 @@ class Worker:
 
     def run(self, name: str) -> None:
         if name.startswith("publish/"):  # only this needs the libraries that draw
+            self._records.make_room()
             import_module("odpipe.results.publish").publish(
                 self._store, name, self._job, self._threads
             )
@@ -65,6 +66,7 @@ def _run(task: TaskSpec, records: Records) -> xr.Dataset:
     upstream = task.upstream
     match task:
         case TrajectoryTask():
+            records.make_room()
             return trajectory.run(task.spec).to_dataset()
         case SimulationTask():
             path = records.trajectory(upstream.trajectory)

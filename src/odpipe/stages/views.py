@@ -18,7 +18,7 @@ _OF_COLUMNS = "what the partials are taken for"
 
 
 def trajectory_view(record: TrajectoryRecord) -> xr.Dataset:
-    """At the ends of the integrator's steps."""
+    """At the ends of the integrator's steps, or on a long arc of every few."""
     orbit = record.reference
     times = orbit.variations.breaks
     states = orbit.states(times)

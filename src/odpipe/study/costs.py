@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from odpipe.astro.bodies import SUN
 from odpipe.astro.constants import DAY
+from odpipe.dynamics.long_arcs import EXACT_STEPS
 from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.specs.guidance import GuidanceSpec
 from odpipe.specs.mapping import MappingSpec
@@ -22,7 +23,8 @@ def of_trajectory(spec: TrajectorySpec) -> Cost:
     effort = 1 + sum(force.effort for force in spec.forces)
     search = 0.5 * bool(spec.transfer) + 1.5 * effort * bool(spec.halo)
     search += 0.1 * effort * spec.element_fit.span / DAY if spec.element_fit else 0.0
-    return Cost(_FILE + steps * 1.2e-5 * effort + search, steps * 5e-3, steps * 2e-2)
+    megabytes = min(steps, EXACT_STEPS) * 4e-3 + steps * 1.4e-3
+    return Cost(_FILE + steps * 1.2e-5 * effort + search, megabytes, 2.5 * megabytes)
 
 
 def of_simulation(spec: SimulationSpec, samples: int, trajectory: Cost) -> Cost:

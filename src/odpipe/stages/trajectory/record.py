@@ -66,20 +66,11 @@ class TrajectoryRecord:
     def to_dataset(self) -> xr.Dataset:
         trajectory, timeline = self.reference, self.reference.timeline
         path, times = trajectory.path, trajectory.variations.breaks
-        states, partials = trajectory.states(times), trajectory.variational_partials(times)
-        columns = trajectory.integrated[: partials.shape[2]]
         polynomials = trajectory.variations.coefficients.reshape(len(times) - 1, TERMS, 6, -1)
+        columns = trajectory.integrated[: polynomials.shape[3]]
         since = f"{timeline.scale} seconds from the epoch"
         return xr.Dataset(
             {
-                "position": variable("time xyz", states[:, :3], "km", "position in ICRF axes"),
-                "velocity": variable("time xyz", states[:, 3:], "km/s", "velocity in ICRF axes"),
-                "partials": variable(
-                    "time element column",
-                    partials,
-                    MIXED,
-                    "partials of the state; the first six columns are the transition matrix",
-                ),
                 "path_edges": variable(
                     "edge", path.breaks, "s", f"ends of the path's steps, {since}"
                 ),
