@@ -5,7 +5,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 
-NAMES = ["low_orbit", "geometry", "solves", "rerun", "scale", "long_arc", "ionosphere"]
+NAMES = ["low_orbit", "geometry", "solves", "rerun", "scale", "long_arc", "year", "ionosphere"]
 NAMES += ["atmosphere", "gravity", "guidance", "schedule", "reading", "cores"]
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job, and for both sides of each comparison

@@ -50,12 +50,12 @@ def blocks_of(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", ["tutorial.md", "results.md", "python.md"])
 def test_a_pages_examples_run_and_print_what_it_shows(page, tmp_path):
-    """YAML is saved under the name in its first line. Text is what the Python before it prints."""
+    """A file is saved under the name in its first line. Text is what the Python before prints."""
     if page != "tutorial.md":
         command("init", ".", cwd=tmp_path)
     printed = ""
     for language, text in blocks_of(ROOT / "docs" / page):
-        if language == "yaml":
+        if language in ("yaml", "tle"):
             (tmp_path / text.split()[1]).write_text(text, encoding="utf-8")
         elif language == "python":
             arguments = [sys.executable, "-c", text]

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
-from odpipe.estimation.layout import Layout, consecutive
+from odpipe.estimation.innovations import Sensitivity, needed_intervals
+from odpipe.estimation.layout import Layout
 from odpipe.estimation.least_squares import Solution
 from odpipe.estimation.unknowns import Process, Unknown
 
@@ -162,9 +163,8 @@ class Target:
         self, process: Process, where: IntArray, own: FloatArray, also: IntArray
     ) -> tuple[IntArray, FloatArray, FloatArray]:
         """The intervals that span the rows and some others, with the rows' partials in theirs."""
-        reached = np.concatenate([where, also, process.interval(np.zeros(1))])
-        intervals = consecutive(reached.min(), reached.max())
-        place = where - intervals[0], np.arange(len(where))
+        intervals = needed_intervals(process, np.concatenate([where, also]))
+        place = intervals.searchsorted(where), np.arange(len(where))
         placed = np.zeros((len(intervals), len(where)))
         of_state = np.zeros((*placed.shape, 6 if process.equivalents else 0))
         placed[place], of_state[place] = own, self._of_state[:, : of_state.shape[2]]
@@ -184,13 +184,11 @@ class Target:
         intervals, own, of_state = self._by_interval(
             process, process.interval(self._times), -self._direct[k], where
         )
-        np.add.at(own, where - intervals[0], effect[:, k])
+        np.add.at(own, intervals.searchsorted(where), effect[:, k])
         if process.equivalents:
             of_state = -of_state
-            np.add.at(of_state, where - intervals[0], np.swapaxes(effect[:, -6:], 1, 2))
-        first, fresh = fold(
-            process.sensitivity(intervals, own, of_state), process.memory(intervals)
-        )
+            np.add.at(of_state, intervals.searchsorted(where), np.swapaxes(effect[:, -6:], 1, 2))
+        first, fresh = Sensitivity.of(process, intervals, own, of_state).folded()
         return self._product(first[None], first[None]) + self._product(fresh, fresh)
 
     def _extend(self, k: int, where: IntArray) -> None:
@@ -205,25 +203,16 @@ class Target:
         intervals, *placed = self._by_interval(
             process, where, self._own(unknown), np.array([first, last])
         )
-        sensitivity = process.sensitivity(intervals, *placed)
+        sensitivity = Sensitivity.of(process, intervals, *placed)
         for edge, batch, step, outside in (
             (first, 0, -1, where < first),
             (last, -1, 1, where > last),
         ):
-            outward = slice(edge - intervals[0], None, step)
-            beyond = sensitivity[outward] * outside
-            beyond[0] = 0.0
+            beyond = sensitivity.outward(edge, step, outside)
+            beyond.values[0] = 0.0
             if process.equivalents:  # the nearest interval acts up to its outer end
                 at_end = process.equivalents(process.start(np.array([edge + (step > 0)])))[0]
-                beyond[0] = self._of_state @ (at_end - self._layout.equivalents[batch, k])
-            known, fresh = fold(beyond, process.memory(intervals[outward]))
+                beyond.values[0] = self._of_state @ (at_end - self._layout.equivalents[batch, k])
+            known, fresh = beyond.folded()
             self._rows[k] = np.where(outside, known, self._rows[k])
             self._unseen[k] += unknown.sigma**2 * self._product(fresh, fresh)
-
-
-def fold(sensitivity: FloatArray, memory: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """From partials for a Markov chain's values, those for its first value and its innovations."""
-    folded = sensitivity.copy()
-    for k in reversed(np.flatnonzero(memory)):
-        folded[k] += memory[k] * folded[k + 1]
-    return folded[0], np.sqrt(1 - memory**2)[:, None] * folded[1:]

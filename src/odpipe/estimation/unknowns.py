@@ -88,26 +88,6 @@ class Process:
         k = where - intervals[0]
         return own * history[k, None] + np.einsum("tqi,ti->tq", of_state, moved[k])
 
-    def sensitivity(self, intervals: IntArray, own: FloatArray, of_state: FloatArray) -> FloatArray:
-        """The transpose of `effect`: the partial [interval, quantity] for each interval's value.
-
-        `own` and `of_state` are summed over whatever falls in each of consecutive intervals. For a
-        force these must include the epoch's.
-        """
-        if self.equivalents is None:
-            return own
-        at_edges = self.equivalents(self.start(np.append(intervals, intervals[-1] + 1)))
-        from_here = np.cumsum(of_state[::-1], axis=0)[::-1]
-        at_epoch = self.interval(np.zeros(1))[0]
-        # The epoch state is held fixed, which counts as minus everything, placed at t = 0.
-        inside = of_state - (intervals == at_epoch)[:, None, None] * from_here[0]
-        later = from_here - of_state - (intervals < at_epoch)[:, None, None] * from_here[0]
-        return (
-            own
-            - np.einsum("jqi,ji->jq", inside, at_edges[:-1])
-            + np.einsum("jqi,ji->jq", later, np.diff(at_edges, axis=0))
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Unknown:

@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 
 from odpipe.arrays import BoolArray, FloatArray, IntArray
 from odpipe.errors import Unsolvable
-from odpipe.estimation.consider import fold
+from odpipe.estimation.innovations import fold
 from odpipe.estimation.layout import consecutive, divide
 from odpipe.estimation.least_squares import rotated, triangle_of
 from odpipe.estimation.unknowns import Process, Unknown

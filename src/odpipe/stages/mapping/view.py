@@ -21,6 +21,7 @@ from odpipe.stages.trajectory.record import TrajectoryRecord
 
 _WORKING_SIZE = 2_000_000  # floats in one array of gains; more times than that go in parts
 _MOST_TIMES = 500  # in one part
+_MOST_PUSHED_TIMES = 125  # where a force varies, which takes memory as their square
 
 
 class View:
@@ -78,7 +79,9 @@ class View:
         steps = len(layout.batch_intervals) + len(layout.segment_batch)
         width = (layout.size + len(layout.considered) + 6) * quantities
         bundled = len(layout.bundled) * quantities
-        length = int(np.clip(_WORKING_SIZE // (steps * width + bundled), 1, _MOST_TIMES))
+        pushed = any(one.is_force_process for one in (*layout.varying, *layout.considered))
+        most = _MOST_PUSHED_TIMES if pushed else _MOST_TIMES
+        length = int(np.clip(_WORKING_SIZE // (steps * width + bundled), 1, most))
         for start in range(0, times, length):
             part = slice(start, start + length)
             columns = {name: column[part] for name, column in self.columns.items()}
