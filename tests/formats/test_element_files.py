@@ -1,3 +1,4 @@
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def test_every_notation_gives_the_inertial_state_of_a_peer(text, days, expected)
 
 def test_each_of_vallados_sets_is_read_as_the_package_itself_reads_it():
     lines = (Path(sgp4.__file__).parent / "SGP4-VER.TLE").read_text().splitlines()
-    pairs = [(a, b) for a, b in zip(lines, lines[1:], strict=False) if a.startswith("1 ")]
+    pairs = [(a, b) for a, b in pairwise(lines) if a.startswith("1 ")]
     assert len(pairs) > 30
     for first, second in pairs:
         if first[2:6] != "3333":  # those are made to fail
@@ -70,7 +71,10 @@ def test_each_of_vallados_sets_is_read_as_the_package_itself_reads_it():
 def test_an_object_is_chosen_by_its_number_its_name_or_its_designator(wanted):
     damaged = DEBRIS.replace("58.0579", "58.0578")
     other = {"OBJECT_NAME": "B", "OBJECT_ID": "", "NORAD_CAT_ID": 6, "MEAN_MOTION": 2}
-    for text in (f"DEB\n{damaged}0 VANGUARD 1\n{VANGUARD}", *(omm(n, other, {}) for n in NOTATIONS)):
+    for text in (
+        f"DEB\n{damaged}0 VANGUARD 1\n{VANGUARD}",
+        *(omm(n, other, {}) for n in NOTATIONS),
+    ):
         assert only_set(text, wanted).eccentricity == 0.1859667
 
 

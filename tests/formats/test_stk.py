@@ -40,7 +40,9 @@ def test_no_interpolation_crosses_a_segments_boundary(times):
 
 
 def test_covariances_are_noted_and_not_taken_for_states():
-    covariances = "CovarianceFormat LowerTriangular\nCovarianceTimePos\n0 1 0 1 0 0 1\nEND Ephemeris"
+    covariances = (
+        "CovarianceFormat LowerTriangular\nCovarianceTimePos\n0 1 0 1 0 0 1\nEND Ephemeris"
+    )
     read = read_stk(stk(TIMES, STATES).replace("END Ephemeris", covariances), "a.e")
     assert read.extras.has_covariances
     np.testing.assert_allclose(read.stretches[0].table.values, STATES, atol=1e-9)
