@@ -236,7 +236,7 @@ def _messages(text: str, name: str) -> Iterator[Block]:
 
 def _is_table(text: str) -> bool:
     """CelesTrak's and Space-Track's JSON and CSV have the keywords of an OMM."""
-    return bool(re.search(r'(?im)"MEAN_MOTION"|[,;\t]MEAN_MOTION[,;\t]', text[:10_000]))
+    return bool(re.search(r'(?im)"MEAN_MOTION"|[,;\t] *MEAN_MOTION *[,;\t]', text[:10_000]))
 
 
 def _table(text: str, name: str) -> Iterator[Block]:

@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from odpipe.arrays import FloatArray
-from odpipe.dynamics.trajectory import Trajectory
 from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.base import Projection
 from odpipe.estimation.unknowns import column_offsets, within_windows
@@ -28,11 +27,15 @@ def map_fit(
             raise Unsolvable(case.reason)
         values = solution.estimate[-1, nominal.layout.constant]
         offsets = column_offsets(nominal.layout.constants, values)
+        # The truth is flown first and let go, so that a long arc is in memory only twice.
+        true_states = _true_states(nominal, truth) if truth else nominal.states
         view = nominal.along(nominal.record.neighbour(offsets))
         errors, reason = view.errors([solution]), ""
-        correction = _departure(view, view.trajectory, offsets) + errors.varying
+        correction = _departure(view, view.states, offsets) + errors.varying
         correction += within_windows(view.layout.constants, values, view.columns)
-        true = _true_departure(view, truth, case.ionosphere_correction) if truth else np.zeros(1)
+        true = np.zeros(1)
+        if truth:
+            true = _true_departure(view, truth, true_states, case.ionosphere_correction)
     except Unsolvable as failure:
         view, errors, reason = nominal, nominal.errors([None]), str(failure)
         correction = true = errors.varying
@@ -42,26 +45,32 @@ def map_fit(
     return view.table(errors, variants).assign(signed), view.states, reason
 
 
-def _departure(view: View, trajectory: Trajectory, offsets: Mapping[str, float]) -> FloatArray:
-    """How far the quantities are from nominal on another trajectory, with constant offsets."""
+def _true_states(view: View, truth: Truth) -> FloatArray:
+    trajectory = view.record.neighbour(truth.offsets, truth.forces)
     trajectory.require(view.times)
+    return trajectory.states(view.times)
+
+
+def _departure(view: View, states: FloatArray, offsets: Mapping[str, float]) -> FloatArray:
+    """How far the quantities are from nominal at other states, with constant offsets."""
     there, nominal = (
-        view.projection.change(one.states(view.times) - view.trajectory.states(view.times))
-        for one in (trajectory, view.record.reference)
+        view.projection.change(one - view.states)
+        for one in (states, view.record.reference.states(view.times))
     )
     direct = (offsets.get(name, 0.0) * one for name, one in view.projection.direct.items())
     return sum(direct, there - nominal)
 
 
-def _true_departure(view: View, truth: Truth, ionosphere_correction: float) -> FloatArray:
+def _true_departure(
+    view: View, truth: Truth, states: FloatArray, ionosphere_correction: float
+) -> FloatArray:
     truth, ionosphere = truth.along(view.trajectory), IONOSPHERE.name
     # The whole ionosphere is in the truth, and the filter's nominal holds only what it corrects.
     uncorrected = {ionosphere: 1 - ionosphere_correction + truth.offsets.get(ionosphere, 0.0)}
-    trajectory = view.record.neighbour(truth.offsets, truth.forces)
     varying = truth.linear_effect(
         view.trajectory, view.times, view.times, view.of_state, view.columns
     )
-    return _departure(view, trajectory, {**truth.offsets, **uncorrected}) + varying
+    return _departure(view, states, {**truth.offsets, **uncorrected}) + varying
 
 
 def _signed(
