@@ -81,7 +81,8 @@ class Candidates:
     ) -> "Candidates":
         """`kept` is in every schedule. The partials are for each time's members in turn."""
         height, size = max(1, *(len(one.estimated) for one in passes)), target.shape[1]
-        if min(size, height * len(passes)) > MOST_SHARED:
+        told_apart = size if len(kept.estimated) else sum(len(one.estimated) for one in passes)
+        if min(size, told_apart) > MOST_SHARED:
             raise Unsolvable(
                 f"the passes share over {MOST_SHARED:,} estimated values, which is too many to "
                 'design a schedule for; lengthen a "per", consider a parameter, or shorten the arc'
@@ -97,7 +98,7 @@ class Candidates:
             direct.reshape(*shape[:2], direct.shape[1]),
             aim,
             own.T @ kept.considered,
-            own.T @ kept.excess @ own,
+            own.T @ kept.excess @ own if kept.excess.any() else np.zeros((size, size)),
         )
         whole = whole._changed_to(_root(own)) if len(own) else whole
         return whole.among(np.arange(len(passes)))
@@ -114,7 +115,8 @@ class Candidates:
         passes = Evidence(*(part[chosen] for part in vars(self.passes).values()))
         some, size = replace(self, passes=passes), self.target.shape[2]
         rows = np.vstack([passes.estimated.reshape(-1, size), self.target.reshape(-1, size)])
-        return some._changed_to(np.linalg.qr(rows.T)[0]) if len(rows) < size else some
+        rows = rows[rows.any(axis=1)]
+        return some._changed_to(np.linalg.qr(rows.T)[0]) if 0 < len(rows) < size else some
 
     def sigmas(self, schedules: IntArray) -> FloatArray:
         """Of schedules [schedule, pass] of one size."""
@@ -122,6 +124,9 @@ class Candidates:
         each = (schedules.shape[1] * height + size) * (size + asked + self.direct.shape[2])
         parts = np.array_split(schedules, 1 + len(schedules) * each // _WORKING_SIZE)
         return np.concatenate([self._solved(part) for part in parts if len(part)])
+
+    def with_all(self) -> float:
+        return float(self.sigmas(np.arange(len(self))[None])[0])
 
     def with_each(self, schedule: IntArray, others: IntArray) -> FloatArray:
         """The sigmas with each of some other passes added."""
@@ -131,11 +136,14 @@ class Candidates:
         """The sigmas of all the passes but one."""
         every = np.arange(len(self))
         root = self._root_of(every)
-        rows = self.passes.estimated @ root
+        rows = _times(self.passes.estimated, root)
         vital = np.linalg.eigvalsh(rows @ transposed(rows))[:, -1] > 1 - _LEAST_SHARE
         sigmas = np.zeros(len(self))
-        for time in range(len(self.target)):
-            own = self.at(np.array([time]))._stepped(root, every, every[~vital], -1.0)
+        count, each = len(self.target), len(self) * self.target[0].size
+        for times in np.array_split(
+            np.arange(count), min(1 + count * each // _WORKING_SIZE, count)
+        ):
+            own = self.at(times)._stepped(root, every, every[~vital], -1.0)
             sigmas[~vital] = np.maximum(sigmas[~vital], own)
         if vital.any():
             sigmas[vital] = self.sigmas(but_one(every)[vital])
@@ -148,12 +156,13 @@ class Candidates:
 
     def _changed_to(self, basis: FloatArray) -> "Candidates":
         """With new sources, each of which stands for a column of the basis."""
+        none = np.zeros((basis.shape[1],) * 2)
         return replace(
             self,
-            passes=replace(self.passes, estimated=self.passes.estimated @ basis),
-            target=self.target @ basis,
+            passes=replace(self.passes, estimated=_times(self.passes.estimated, basis)),
+            target=_times(self.target, basis),
             pull=basis.T @ self.pull,
-            excess=basis.T @ self.excess @ basis,
+            excess=basis.T @ self.excess @ basis if self.excess.any() else none,
         )
 
     def _root_of(self, schedule: IntArray) -> FloatArray:
@@ -230,6 +239,7 @@ def _times(stack: FloatArray, matrix: FloatArray) -> FloatArray:
 
 def _root(rows: FloatArray) -> FloatArray:
     """Of P. A few rows leave all directions but their own as they were."""
+    rows = rows[rows.any(axis=1)]
     count, size = rows.shape
     if 2 * count < size:
         basis, triangle = np.linalg.qr(rows.T)

@@ -1,6 +1,7 @@
 """An output frame along one trajectory: the reference, or the estimate of a fit."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -71,6 +72,15 @@ class View:
 
     def along(self, trajectory: Trajectory) -> "View":
         return View(self._spec, self.record, self.filter, trajectory)
+
+    def with_filter(self, filter_: Filter) -> "View":
+        """For some of the same data, with the partials that this one has already taken."""
+        view = copy(self)
+        view.filter, view.columns = filter_, self.columns
+        view.layout = _correlated(
+            filter_.layout.along(self.trajectory), self._spec.correlation_times
+        )
+        return view
 
     def errors(self, cases: Sequence[Solution | None]) -> Errors:
         """Stacked along a first axis of cases, and NaN where there is no solution."""

@@ -71,7 +71,7 @@ class _Judge:
         """The sigma without each of its passes. The worst is the ordinary one, or infinite."""
         own = self._candidates.among(np.array(choice))
         losses = own.without_each()
-        agrees = self._agrees(choice, own.sigmas(np.arange(len(choice))[None])[0])
+        agrees = self._agrees(choice, own.with_all())
         for k in np.argsort(-losses).tolist():
             rest = choice[:k] + choice[k + 1 :]
             agrees &= self._agrees(rest, losses[k])
@@ -86,8 +86,7 @@ class _Judge:
         return Judged(choice, sigma, worst if np.isfinite(worst) else np.nan)
 
     def median(self, choices: Sequence[Choice]) -> Choice:
-        sigmas = [self._candidates.among(np.array(one)) for one in choices]
-        order = np.argsort([one.sigmas(np.arange(len(one))[None])[0] for one in sigmas])
+        order = np.argsort([self._candidates.among(np.array(one)).with_all() for one in choices])
         return choices[order[(len(choices) - 1) // 2]]
 
     def _agrees(self, choice: Choice, shortcut: float) -> bool:

@@ -17,14 +17,15 @@ from odpipe.specs.mapping import OMITTABLE, FloorSpec
 from odpipe.specs.parameters import amount_for
 from odpipe.specs.schedule import DesignSpec
 from odpipe.stages.floor import stage as floor
-from odpipe.stages.mapping import stage as mapping
 from odpipe.stages.mapping.view import View
 from odpipe.stages.schedule.contacts import contacts_in
 from odpipe.stages.solution import stage as solution
 from odpipe.stages.solution.data import Data
+from odpipe.stages.solution.record import SolutionRecord
 from odpipe.stages.trajectory.record import TrajectoryRecord
 
 _MOST_CONTACTS = 5000
+_MOST_IN_A_FLOOR = 500  # unknowns, as only a gravity field has; each count would take many seconds
 
 
 class Trials:
@@ -48,11 +49,12 @@ class Trials:
             solved = solution.run(spec.solution, [spec.case], data)
             if reason := solved.cases[0].reason:
                 raise Unsolvable(reason)
-            self._view = view = View(spec.mapping, reach, solved.filter, reach.reference)
-            self._aim = Aim.of(view.projection, spec.quantity)
-            times = tuple(view.times.tolist())
-            self._mapping = replace(spec.mapping, times=times, encounter=None, omit=OMITTABLE)
-            errors = mapping.run(self._mapping, [spec.sigmas], solved, reach).errors
+            lean = replace(spec.mapping, omit=OMITTABLE)
+            self._view = view = View(lean, reach, solved.filter, reach.reference)
+        view.trajectory.require_digits(view.times)
+        self._aim = Aim.of(view.projection, spec.quantity)
+        self._mapping = replace(lean, times=tuple(view.times.tolist()), encounter=None)
+        errors = self._mapped(solved)
         self.described = errors[f"sigma_{spec.quantity}"].attrs
         self.with_all = self._worst(errors)
         if np.isnan(self.with_all):
@@ -65,12 +67,13 @@ class Trials:
             spec = self._spec
             with collecting():
                 solved = solution.run(spec.solution, [spec.case], self._only(choice))
-                record = mapping.run(self._mapping, [spec.sigmas], solved, self._reach)
-            self._known[choice] = self._worst(record.errors)
+            self._known[choice] = self._worst(self._mapped(solved))
         return self._known[choice]
 
     def floor(self, choice: Choice) -> float:
-        """The same with everything estimated, which may be too much."""
+        """The same with everything estimated, or NaN if that is too much."""
+        if self._view.layout.size + len(self._view.layout.bundled) > _MOST_IN_A_FLOOR:
+            return np.nan
         spec, data = self._spec, self._only(choice)
         own = FloorSpec(self._mapping, spec.solution.parameters)
         try:
@@ -114,11 +117,15 @@ class Trials:
         own: IntArray = np.sort(np.concatenate([self._kept, *(self._rows[k] for k in choice)]))
         rows = data.rows.part(own)
         free = {one.column for one in self._view.layout.constants if np.isinf(one.sigma)}
-        free -= set(data.trajectory.reference.columns)
+        free -= {*data.trajectory.reference.columns, *self._view.projection.direct}
         stored = {k: v for k, v in rows.partials.stored.items() if k not in free or v.any()}
         rows = replace(rows, partials=replace(rows.partials, stored=stored))
         part = replace(whole, rows=rows, values=whole.values[own], computed=whole.computed[own])
         return Data(part, data.trajectory, data.relays)
+
+    def _mapped(self, solved: SolutionRecord) -> xr.Dataset:
+        view = self._view.with_filter(solved.filter)
+        return view.table(view.errors([solved.cases[0].solution]), [self._spec.sigmas])
 
     def _worst(self, errors: xr.Dataset) -> float:
         """Over the mapping's times."""
