@@ -61,7 +61,7 @@ def test_every_form_of_the_shortcut_gives_what_the_normal_equations_do(size):
 
 def test_a_robust_schedule_is_the_best_after_its_worst_loss():
     candidates, sigma = random_problem(4)
-    worst = {one: max(map(sigma, combinations(one, 3))) for one in combinations(range(7), 4)}
+    worst = {k: max(map(sigma, [k, *combinations(k, 3)])) for k in combinations(range(7), 4)}
     for find in (search.enumerated, search.searched):
         assert worst[find(candidates, 4, True)[-1]] == pytest.approx(min(worst.values()))
         assert find(candidates, 4, False)[-1] == min(worst, key=sigma)
@@ -90,7 +90,7 @@ def test_on_random_sets_of_fifteen_the_search_is_within_5_percent_in_95_percent_
         plain = {
             k: v for own in sizes for k, v in zip(own, some.sigmas(np.array(own)), strict=True)
         }
-        lost = {k: max(plain[j] for j in combinations(k, len(k) - 1)) for k in plain if k[1:]}
+        lost = {k: max(map(plain.get, [k, *combinations(k, len(k) - 1)])) for k in plain if k[1:]}
         for robust, scores in ((False, plain), (True, lost)):
             found = zip(search.searched(some, 12, robust)[1:], sizes[1:], strict=True)
             ratios[robust] += [scores[one] / min(map(scores.get, own)) for one, own in found]

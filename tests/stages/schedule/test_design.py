@@ -5,10 +5,14 @@ import shutil
 import numpy as np
 import pytest
 from schedules import APPROACH, FIFTEEN, FOUR_DAYS
-from support import warnings_of, write_study
+from support import compute, warnings_of, write_study
 
 from odpipe.errors import InputError
+from odpipe.measurements.links import Link, Route
+from odpipe.measurements.observables.range import Range
 from odpipe.pipeline.planning.planner import Plan, prepare
+from odpipe.specs.schedule import Sampling
+from odpipe.stages.schedule.contacts import LinkPass, StationPass, antenna_hours
 
 # From a separate prototype, with its own trajectory, partials and dense least squares.
 WORTHS = [1.3608, 2.3711, 0.2413, 2.1690, 2.0848, 2.3386, -0.3042, 0.5725, -0.5767, 1.5179]
@@ -106,12 +110,16 @@ def test_the_shortcut_agrees_and_a_rerun_with_the_windows_gives_the_best(
 ):
     quantity = "position" if "rtn" in HARD[name] else "b_major"
     base = write_study(tmp_path, APPROACH, FOUR_DAYS, "short")
-    results = solve(base, HARD[name] + f"analyses: {{passes: {{quantity: {quantity}}}}}")
+    goal = f"quantity: {quantity}, robust: {'delta_dor' not in HARD[name]}"
+    results = solve(base, HARD[name] + f"analyses: {{passes: {{{goal}}}}}")
     design, sigma = results["passes"], f"sigma_{quantity}"
     assert "rough_design" not in results.attrs["warnings"]
     assert design["with_all"] == pytest.approx(results["arrival"][sigma].values.max(), rel=1e-9)
     assert design.attrs.get("kept") == ("camera" if "camera" in HARD[name] else None)
     sets = ["doppler", "range", *["dor", "three"] * ("delta_dor" in HARD[name])]
+    if "dor" in sets:
+        baselines = np.char.count(design["tracked_by"].values.astype(str), "+")
+        assert baselines[design["chosen"].sel(count=3).values == 1].any()
     again = rerun("passes-windows.csv", sets)
     assert again[sigma].max() == pytest.approx(published(design), rel=1e-6)
 
@@ -126,7 +134,7 @@ def test_one_lost_is_the_worst_rerun_without_a_pass(solve, rerun, tmp_path):
         (folder / "lost.csv").write_text("\n".join([head, *(r for r in rows if r != lost)]))
         sigmas.append(rerun("lost.csv")["sigma_b_major"].item())
     assert published(design, "one_lost") == pytest.approx(max(sigmas), rel=1e-6)
-    assert (design["one_lost"] <= design["even_one_lost"] * (1 + 1e-9)).all()
+    assert published(design, "one_lost") <= published(design, "even_one_lost")
 
 
 @pytest.mark.slow
@@ -228,6 +236,54 @@ def test_a_new_requirement_searches_nothing_again_and_is_said_to_be_unmet(solve,
 def test_a_design_that_cannot_be_made_is_refused(changes, words, tmp_path):
     with pytest.raises(InputError, match=words):
         prepare([write_study(tmp_path, APPROACH, changes)])
+
+
+@pytest.mark.slow
+def test_with_nothing_estimated_there_is_nothing_to_design(solve):
+    changes = "parameters: {state: {role: consider}, steady: null, varying: null}"
+    with pytest.raises(InputError, match="no pass can change it"):
+        solve(APPROACH, FOUR_DAYS + changes)
+
+
+@pytest.mark.slow
+def test_the_page_shows_the_design_at_its_level_beside_a_loss_and_even_spacing(tmp_path):
+    changes = FIFTEEN + "report: {sigmas: 3}\nanalyses: {passes: {most: 4, below: 50 km}}"
+    design = compute(write_study(tmp_path, APPROACH, changes), tmp_path / "results")["passes"]
+    folder = tmp_path / "results" / "study"
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert "No schedule of up to 4 passes meets 150 km with any one pass lost" in page
+    for name in ("best", "one_lost", "even", "floor"):
+        assert f'"value">{3 * published(design, name):,.0f} km<' in page
+    assert {"passes-hours", "passes-worth"} <= {f.stem for f in folder.glob("figures/*.png")}
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (["all,{},madrid,"], "needs a station"),
+        (["madrid,{},mars,"], "chosen.csv:2"),
+        (["madrid,{},,2027-05-10", "madrid,{},,2027-05-11"], "differs between rows"),
+        (["madrid,{},,soon"], "chosen.csv:2: tags from"),
+    ],
+)
+def test_a_fault_in_a_designed_table_is_refused(rows, words, tmp_path):
+    lines = ["station,start,stop,with,tags from", *rows]
+    table = "\n".join(line.format("2027-05-12T00:00,2027-05-13T00:00") for line in lines)
+    (tmp_path / "chosen.csv").write_text(table)
+    with pytest.raises(InputError, match=words):
+        prepare([write_study(tmp_path, APPROACH, "tracking: {range: {windows: chosen.csv}}")])
+
+
+def test_antenna_hours_count_both_ends_of_a_baseline_and_no_antenna_twice():
+    def visit(hours, *path, far=""):
+        link = Link("set", Range(), Route(path, far), ())
+        first, last = 3600.0 * np.array(hours)
+        return StationPass([LinkPass(link, Sampling(60.0), np.arange(0), first, last - 60, 60.0)])
+
+    two_way, baseline = visit((0, 6), "a", "", "a"), visit((5, 7), "", "a", far="b")
+    assert antenna_hours([baseline]) == 2 + 2
+    assert antenna_hours([two_way, baseline]) == 7 + 2
+    assert antenna_hours([two_way, visit((1, 4), "a", "", "c")]) == 6 + 3
 
 
 def test_windows_that_cannot_repeat_the_samples_are_said(tmp_path):

@@ -81,6 +81,8 @@ class Candidates:
     ) -> "Candidates":
         """`kept` is in every schedule. The partials are for each time's members in turn."""
         height, size = max(1, *(len(one.estimated) for one in passes)), target.shape[1]
+        if not target.any():
+            raise Unsolvable("nothing that is estimated bears on it, so no pass can change it")
         told_apart = size if len(kept.estimated) else sum(len(one.estimated) for one in passes)
         if min(size, told_apart) > MOST_SHARED:
             raise Unsolvable(
@@ -116,7 +118,7 @@ class Candidates:
         some, size = replace(self, passes=passes), self.target.shape[2]
         rows = np.vstack([passes.estimated.reshape(-1, size), self.target.reshape(-1, size)])
         rows = rows[rows.any(axis=1)]
-        return some._changed_to(np.linalg.qr(rows.T)[0]) if 0 < len(rows) < size else some
+        return some._changed_to(np.linalg.qr(rows.T)[0]) if len(rows) < size else some
 
     def sigmas(self, schedules: IntArray) -> FloatArray:
         """Of schedules [schedule, pass] of one size."""

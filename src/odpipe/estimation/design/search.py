@@ -38,14 +38,15 @@ def can_enumerate(candidates: Candidates, most: int) -> bool:
 
 
 def enumerated(candidates: Candidates, most: int, robust: bool) -> list[Choice]:
-    """For each size from 1. A robust one is the best after the loss of its worst pass."""
+    """For each size from 1. A robust one is judged by the worst of itself and of each loss."""
     chosen: list[Choice] = []
     fewer: dict[Choice, float] = {}
     for size in range(1, most + 1):
         choices = list(combinations(range(len(candidates)), size))
         sigmas = scores = candidates.sigmas(np.array(choices)).tolist()
         if robust and size > 1:
-            scores = [max(map(fewer.__getitem__, combinations(one, size - 1))) for one in choices]
+            lost = [max(map(fewer.__getitem__, combinations(one, size - 1))) for one in choices]
+            scores = np.maximum(lost, sigmas).tolist()
         chosen.append(min(zip(scores, sigmas, choices, strict=True))[2])
         fewer = dict(zip(choices, sigmas, strict=True))
     return chosen
@@ -154,9 +155,9 @@ class _Search:
         worst of the other losses, and most passes fail at the first of them.
         """
         rest, others = np.delete(choice, place), self._worth_trying(choice, choice[place])
-        bases, bound = rest[None], self._score(choice, place) * (1 - _GAIN)
+        bases, bound = [rest], self._score(choice, place) * (1 - _GAIN)
         if self._robust and len(rest):
-            bases = but_one(rest)[np.argsort(-np.delete(self._losses(choice), place))]
+            bases[:0] = but_one(rest)[np.argsort(-np.delete(self._losses(choice), place))]
         worst = np.zeros(len(others))
         for base in bases:
             if len(others):
@@ -179,10 +180,11 @@ class _Search:
         return np.delete(np.arange(len(self._candidates)), np.array(choice, dtype=int))
 
     def _score(self, choice: Choice, spared: int | None = None) -> float:
-        """Its sigma, or if it is to be robust its worst loss, apart from that of one place."""
+        """Its sigma, or if it is to be robust that of any worse loss, apart from one place's."""
+        sigma = float(self._sigmas(choice)[0])
         if not self._robust or len(choice) == 1:
-            return float(self._sigmas(choice)[0])
-        return float(np.delete(self._losses(choice), [] if spared is None else spared).max())
+            return sigma
+        return np.delete(self._losses(choice), [] if spared is None else spared).max(initial=sigma)
 
     def _losses(self, choice: Choice) -> FloatArray:
         """The sigma without each of its passes."""

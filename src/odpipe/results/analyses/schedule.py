@@ -91,7 +91,7 @@ def _doubt(name: str, results: xr.Dataset) -> None:
         gives = (
             f"{count(int(case['published']), 'pass', 'passes')}, with "
             f"{amount(float(best.isel(first)))}, and "
-            f"{amount(after) if np.isfinite(after) else 'no solution'} if one is lost"
+            f"{amount(after) if np.isfinite(after) else 'no solution'} if one is lost (1-sigma)"
         )
         text = f'the schedule published has {gives}; remove "robust: false"'
         if code == "unmet_requirement":

@@ -17,7 +17,7 @@ _HOUR = 3600.0
 
 
 @dataclass(frozen=True, eq=False)
-class _Run:
+class LinkPass:
     """One link's pass, from its first tag to its last."""
 
     link: Link
@@ -39,7 +39,7 @@ class _Run:
 class StationPass:
     """The passes of all sets that one tracker takes together. Times are on the timeline."""
 
-    runs: Sequence[_Run]
+    runs: Sequence[LinkPass]
 
     @property
     def tracked_by(self) -> str:
@@ -67,7 +67,7 @@ class StationPass:
             windows[whole if fits else (run.first, run.last + run.step)].add(run.link.set)
         return windows
 
-    def takes(self, run: _Run) -> bool:
+    def takes(self, run: LinkPass) -> bool:
         """One that follows at once is a part of it, unless it is the same set's next pass."""
         is_new = all(run.link.set != own.link.set for own in self.runs)
         return run.first < self.stop + (SCALE_DRIFT if is_new else -SCALE_DRIFT)
@@ -97,14 +97,14 @@ def antenna_hours(contacts: Sequence[StationPass]) -> float:
     return total / _HOUR
 
 
-def _runs(rows: Rows, sets: Mapping[str, Sampling]) -> Iterator[_Run]:
+def _runs(rows: Rows, sets: Mapping[str, Sampling]) -> Iterator[LinkPass]:
     order = np.argsort(rows.passes, kind="stable")
     for own in np.split(order, np.flatnonzero(np.diff(rows.passes[order])) + 1):
         if len(own) and (link := rows.samples.links[rows.samples.link[own[0]]]).set in sets:
             sampling, times = sets[link.set], np.unique(rows.samples.times[own])
             step = sampling.interval or (np.diff(times).min() if times[1:].size else 1.0)
             ends = _before_thinning(times, step, sampling.points_per_pass)
-            yield _Run(link, sampling, own, *ends, step)
+            yield LinkPass(link, sampling, own, *ends, step)
 
 
 def _before_thinning(times: FloatArray, step: float, count: int | None) -> tuple[float, float]:

@@ -26,7 +26,8 @@ class Judged:
 
     def rank(self, robust: bool) -> list[float]:
         """The least is the best."""
-        sigmas = [self.one_lost] * (robust and len(self.choice) > 1) + [self.sigma]
+        sigmas = [np.maximum(self.one_lost, self.sigma)] * (robust and len(self.choice) > 1)
+        sigmas.append(self.sigma)
         return np.nan_to_num(sigmas, nan=np.inf).tolist()
 
 
