@@ -55,16 +55,14 @@ def measure() -> Iterator[Row]:
         "at most 2",
         living / static <= 2,
     )
-    memories = []
-    for air in AIRS:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "year.yaml").write_text(STUDY % (air, 1, "covariance", 365))
-            memories.append(timed_command("odpipe", "run", "year.yaml", cwd=Path(folder))[1])
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "year.yaml").write_text(STUDY % (AIRS[0], 1, "covariance", 365))
+        _, memory = timed_command("odpipe", "run", "year.yaml", cwd=Path(folder))
     yield Row(
         "`odpipe run` of a year's prediction of that orbit, in NRLMSISE-00",
-        "the same in Harris-Priester",
-        "{:.2f} GiB against {:.2f} GiB".format(*memories),
-        f"{memories[0] / memories[1]:.1f} times its memory",
+        "its largest process",
+        f"{memory:.2f} GiB",
+        "",
         "under 1 GiB",
-        memories[0] < 1,
+        memory < 1,
     )
