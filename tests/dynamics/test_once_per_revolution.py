@@ -29,7 +29,8 @@ def test_the_phase_counts_from_the_node_or_on_the_equator_from_the_equinox(incli
     felt, partials = acceleration(Acceleration(), 0.0, state, offsets, over)
     cosine, sine = np.cos(np.radians(phase)), np.sin(np.radians(phase))
     expected = np.array([cosine * along, sine * along, cosine * across, sine * across])
-    assert_close(partials[:, -4:], expected.T, 1e-12)
+    first = 6 + Acceleration().kernel(over).columns.index("once_per_revolution:cosine_along_track")
+    assert_close(partials[:, first : first + 4], expected.T, 1e-12)
     assert_close(felt, 2 * sine * across, 1e-12)
 
 
