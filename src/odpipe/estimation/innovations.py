@@ -55,7 +55,8 @@ class Sensitivity:
         """Partials for the first value, and [innovation, quantity] for the innovations."""
         values, memory = self.values.copy(), self.process.memory(self.intervals)
         sizes = np.sqrt(1 - memory**2)
-        lulls = {k: self._lull(k) for k in np.flatnonzero(np.abs(np.diff(self.intervals)) > 1)}
+        before_lulls = np.flatnonzero(np.abs(np.diff(self.intervals)) > 1).tolist()
+        lulls = {k: self._lull(k) for k in before_lulls}
         for k, (carried, _, size) in lulls.items():
             values[k] += self.lulls[k] @ carried[:-1]
             sizes[k] = size
