@@ -77,7 +77,7 @@ def resolve_design(
         goal.most,
         goal.robust,
         _sets_to_choose(name, world, case),
-        _span_to_keep(name, world, tracking, filter_),
+        _span_to_keep(name, world, tracking, _counts_from_data(filter_, case)),
     )
 
 
@@ -111,8 +111,14 @@ def _sets_to_choose(name: str, world: World, case: SolutionCase) -> dict[str, Sa
     return sets
 
 
+def _counts_from_data(filter_: SolutionSpec, case: SolutionCase) -> bool:
+    """Whether anything is timed from the start of the data."""
+    timed = (one for one in filter_.parameters if not isinstance(one.per, str))
+    return case.data_span is not None or any(not one.window for one in timed)
+
+
 def _span_to_keep(
-    name: str, world: World, sections: Mapping[str, TrackingSection], filter_: SolutionSpec
+    name: str, world: World, sections: Mapping[str, TrackingSection], counts_from_data: bool
 ) -> tuple[Epoch, Epoch]:
     """Windows stand in for a set's missing start and stop, and so would move its tags."""
     sets = {k: one for k, one in world.tracking.sets.items() if one.observable.fewest_stations}
@@ -130,10 +136,9 @@ def _span_to_keep(
         '"revolutions" are drawn again within them; remove that key for the rerun': any(
             one.revolutions for one in simulated.values()
         ),
-        'intervals count from the first sample observed; give each "per" a "start"': any(
-            not isinstance(one.per, str) and not one.window for one in filter_.parameters
-        )
-        and len(simulated) < len(sets),
+        'a "per" or "data_span" counts from the first sample observed; give it a date': (
+            counts_from_data and len(simulated) < len(sets)
+        ),
     }
     for cause in filter(causes.__getitem__, causes):
         warn("rough_design", f"{name}: a rerun with its windows may differ, since {cause}")
