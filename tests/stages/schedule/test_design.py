@@ -94,9 +94,9 @@ parameters:
 solution: {weights: {camera: {sigma: 5 urad}}}
 mapping: {arrival: {frame: rtn, body: null, times: [epoch - 1 d, epoch + 20 d, epoch + 2 d]}}
 """,
-    "weights taken for the noise, and a bias with no a priori": """
+    "weights taken for the noise, and no a priori for the state or a bias": """
 solution: {weights: {doppler: {sigma: 1 mm/s}}}
-parameters: {range_bias: {sigma: null, per: arc}}
+parameters: {state: null, range_bias: {sigma: null, per: arc}}
 mapping: {arrival: {noise: assumed}}
 """,
 }

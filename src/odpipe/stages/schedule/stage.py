@@ -17,6 +17,7 @@ from odpipe.stages.trajectory.record import TrajectoryRecord
 
 _MOST_TIMES = 24  # that a search looks at
 _AGREEMENT = 2e-3  # of the shortcut with the ordinary solution
+_HOPELESS = 1e3  # times the sigma of all the passes; how far a schedule is past this matters little
 
 
 def run(spec: DesignSpec, data: Data, reach: TrajectoryRecord) -> ScheduleRecord:
@@ -92,5 +93,6 @@ class _Judge:
     def _agrees(self, choice: Choice, shortcut: float) -> bool:
         sigma = self._trials.sigma(choice)
         error = abs(shortcut / sigma - 1) if sigma > 0 else 0.0
-        self.error = max(self.error, error)
+        if min(sigma, shortcut) < _HOPELESS * self._trials.with_all:
+            self.error = max(self.error, error)
         return error <= _AGREEMENT
