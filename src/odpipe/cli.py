@@ -49,10 +49,26 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _plan(options: argparse.Namespace) -> None:
+    from odpipe.cautions import collecting
     from odpipe.pipeline.planning.planner import Plan, prepare
     from odpipe.pipeline.running.executors import available_cores
+    from odpipe.study import holdings
     from odpipe.study.changes import typed_change
 
+    def show(files: dict[str, list[holdings.Holding]], **plan: object) -> None:
+        if options.json:
+            held = {name: list(map(vars, own)) for name, own in files.items()}
+            print(json.dumps(plan | ({"files": held} if files else {}), indent=2))
+        for name, own in () if options.json else files.items():
+            print(*holdings.lines(name, own), sep="\n", end="\n\n" if plan else "\n")
+
+    with collecting() as said:
+        alone = holdings.in_file(options.study)
+    if alone is not None:
+        for caution in said:
+            print(f"warning: {caution}", file=sys.stderr)
+        show({str(options.study): alone})
+        return
     changes = [typed_change(text, "--set") for text in options.set]
     (prepared,) = studies = prepare([options.study], changes)
     plan = Plan(studies, options.results, options.cores or available_cores())
@@ -62,8 +78,8 @@ def _plan(options: argparse.Namespace) -> None:
         ):
             print(f"warning: {caution}", file=sys.stderr)
     stages = plan.stages()
+    show(holdings.in_study(prepared.study), stages=stages, publish=plan.publishes)
     if options.json:
-        print(json.dumps({"stages": stages, "publish": plan.publishes}, indent=2))
         return
     print(f"{'stage':<12}{'cases':>10}{'to compute':>12}{'jobs':>6}  because of")
     for rule, stage in stages.items():
@@ -232,7 +248,14 @@ def _parser() -> argparse.ArgumentParser:
         help="slurm, or any Snakemake profile; may be repeated",
     )
     plan = command(_plan, "say what would be computed, and why", folder=True)
-    plan.add_argument("study", nargs="?", type=Path, default=DEFAULT_STUDY, metavar="STUDY")
+    plan.add_argument(
+        "study",
+        nargs="?",
+        type=Path,
+        default=DEFAULT_STUDY,
+        metavar="STUDY",
+        help="or an ODF or a TDM, to say what it holds",
+    )
     plan.add_argument("--json", action="store_true", help="print it as JSON")
     for one in (run, plan):
         one.add_argument("--cores", type=_cores, metavar="N", help="default: all")

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from odpipe.arrays import FloatArray, IntArray
+from odpipe.astro.dsn import station_key
 from odpipe.astro.time import ROUNDING, Epoch
 from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
@@ -91,6 +92,14 @@ class Track:
     told: Told = ()
     raw: Raw | None = None
     records: IntArray | None = None  # the number of each sample's record, in a binary file
+
+    @property
+    def link(self) -> str:
+        """`one_way`, `two_way` or `three_way`; or nothing where the path alone does not tell."""
+        names = list(map(station_key, self.path))
+        if len(names) not in (2, 3) or not all(names):
+            return ""
+        return "one_way" if len(names) == 2 else "two_way" if names[0] == names[2] else "three_way"
 
     def place_of(self, row: int) -> str:
         """A sample's record, or else the track's first line."""

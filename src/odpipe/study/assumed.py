@@ -23,6 +23,7 @@ from odpipe.specs.parameters import ParameterSpec
 from odpipe.specs.publishing import Assumed, Listing
 from odpipe.study.document import get
 from odpipe.study.resolve.field_errors import uncertain_degrees
+from odpipe.study.resolve.solution import editing_limit
 from odpipe.study.resolve.tracking import Tracking
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.parameters import Measures, ParameterSection
@@ -121,8 +122,15 @@ def _data(
         used += f", with the Sun below {np.degrees(section.max_sun_elevation):g} deg"
     if from_sun := max(solution.sun_angle_cutoff, section.min_sun_angle):
         used += f", and {np.degrees(from_sun):g} deg from the Sun"
-    if solution.editing:
-        used += f"; edited at {solution.editing:g} times the RMS"
+    if editing := editing_limit(solution, tracking):
+        used += f"; edited at {editing:g} times the RMS"
+    if section.media:
+        names = (one if isinstance(one, str) else one.name for one in section.media)
+        origin += f"; media: {', '.join(names)}"
+    if section.transponder_delay:
+        origin += f"; transponder {section.transponder_delay * 1e6:.4g} µs"
+    if spec.links[0].station_tides and spec.observable.fewest_stations:
+        origin += "; stations' tides"
     return [
         name,
         f"{spec.observable.words}, {origin}",

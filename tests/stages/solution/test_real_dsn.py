@@ -122,8 +122,14 @@ def test_messenger_is_fitted_to_its_noise_and_passes_venus_where_it_is_said_to(s
     timeline = Timeline(parse_date(str(date))[0], "TDB")
     axes = BUILT_IN_BODIES.named("venus").orientation.to_celestial(timeline, np.zeros(1))[0]
     x, y, z = position[nearest] @ axes / radius[nearest]
-    assert np.degrees([np.arcsin(z), np.arctan2(y, x)]) == pytest.approx([-12.171, 164.952], abs=0.25)
-    print(np.degrees([np.arcsin(z), np.arctan2(y, x)]), {k: v.values for k, v in doppler.data_vars.items() if v.size<12})
+    assert np.degrees([np.arcsin(z), np.arctan2(y, x)]) == pytest.approx(
+        [-12.171, 164.952], abs=0.25
+    )
+    print(
+        np.degrees([np.arcsin(z), np.arctan2(y, x)]),
+        doppler.samples.item(),
+        doppler.horizon_growth.item(),
+    )
 
 
 def test_messengers_computed_values_are_those_of_independent_code(solve):
@@ -148,7 +154,12 @@ def test_grail_b_is_fitted_fifty_km_above_the_moon(solve):
     results = solve(study(GRAIL, "grblugf2012_100_0434smmmv1.odf"), FIT)
     doppler = results["residuals/doppler"]
     miss = results["start"].position.values[0] - [456.9105, -1399.5791, 1031.4301]
-    print(doppler.rms_postfit.item(), doppler.samples.item(), np.linalg.norm(miss), results.attrs["warnings"], {k: v.values for k, v in doppler.data_vars.items() if v.size<12}, results["start"].data_vars.get("iterations"))
+    print(
+        doppler.rms_postfit.item(),
+        doppler.samples.item(),
+        np.linalg.norm(miss),
+        results.attrs["warnings"],
+    )
     assert doppler.rms_postfit < 0.08 * MM
     assert doppler.samples >= 1950
     assert np.linalg.norm(miss) < 10 * M
@@ -162,7 +173,9 @@ def segment(records, **metadata):
 
 def ramp_records(ramps):
     keys = "TRANSMIT_FREQ_1", "TRANSMIT_FREQ_RATE_1"
-    return [(key, date, value) for date, *own in ramps for key, value in zip(keys, own, strict=True)]
+    return [
+        (key, date, value) for date, *own in ramps for key, value in zip(keys, own, strict=True)
+    ]
 
 
 def mars_global_surveyor():
@@ -214,7 +227,16 @@ solution: {{method: fit, weights: {{range: {{use: false}}}}}}
     results = solve(study(text))
     doppler, ranges = results["residuals/doppler"], results["residuals/range"].postfit.values
     sound = ranges[np.abs(ranges - np.median(ranges)) < 20 * M]
-    print(doppler.rms_postfit.item(), doppler.samples.item(), doppler.sizes, len(sound), len(ranges), sound.mean(), sound.std(), results.attrs["warnings"])
+    print(
+        doppler.rms_postfit.item(),
+        doppler.samples.item(),
+        doppler.sizes,
+        len(sound),
+        len(ranges),
+        sound.mean(),
+        sound.std(),
+        results.attrs["warnings"],
+    )
     assert doppler.rms_postfit < 0.25 * MM
     assert doppler.samples >= 185
     assert len(sound) == 50
@@ -262,9 +284,9 @@ trajectory:
     third_bodies: [mercury, venus, earth, moon, mars, jupiter, saturn, uranus]
     radiation_pressure: {area: 1 m^2, mass: 850 kg, reflectivity: 1.8}
 stations:
-  site2: {x: -4461.083514 km, y: 2682.281745 km, z: -3674.570392 km}
-  site3: {x: -2353.621251 km, y: -4641.341542 km, z: 3677.052370 km}
-  site4: {x: 4849.519988 km, y: -360.641653 km, z: 4114.504590 km}
+  site2: {position: [-4461.083514 km, 2682.281745 km, -3674.570392 km]}
+  site3: {position: [-2353.621251 km, -4641.341542 km, 3677.052370 km]}
+  site4: {position: [4849.519988 km, -360.641653 km, 4114.504590 km]}
 tracking:
   doppler: {file: gmat.tdm, noise: 0.0282 Hz, <<: &link {media: standard, transponder_delay: 1 us}}
   range: {file: gmat.tdm, noise: 10.63 RU, <<: *link}
@@ -297,9 +319,9 @@ def test_cassinis_two_bands_agree_better_with_its_cards(tmp_path, solve):
     def difference(changes):
         results = solve(text, changes)["residuals"]
         x, ka = (
-            results[band].prefit.to_series().set_axis(
-                [results[band].time.values, results[band].tracked_by.values]
-            )
+            results[band]
+            .prefit.to_series()
+            .set_axis([results[band].time.values, results[band].tracked_by.values])
             for band in ("x", "ka")
         )
         print(len(x) + len(ka))

@@ -1,7 +1,9 @@
 """Doppler."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -21,6 +23,7 @@ class Counts:
     first: IntArray
     last: IntArray
     pace: FloatArray | float = 1.0  # seconds of the timeline in one of those that are counted
+    quarters: Signal | None = None  # a quarter of each count before its middle, and then after
 
     @cached_property
     def duration(self) -> FloatArray:
@@ -30,9 +33,13 @@ class Counts:
         """The mean rate, over each count, of something that is known at the ends."""
         return (quantity[..., self.last] - quantity[..., self.first]) * (self.pace / self.duration)
 
-    def mean(self, at_ends: FloatArray, at_middle: FloatArray) -> FloatArray:
-        """By Simpson's rule."""
-        return (4 * at_middle + at_ends[self.first] + at_ends[self.last]) / 6
+    def mean(self, of: Callable[[Signal], FloatArray]) -> FloatArray:
+        """Over each count: by Simpson's rule, or with the quarters by Boole's."""
+        at_ends, middle = of(self.ends), of(self.middle)
+        if self.quarters is None:
+            return (4 * middle + at_ends[self.first] + at_ends[self.last]) / 6
+        quarters = of(self.quarters).reshape(2, -1).sum(axis=0)
+        return (12 * middle + 32 * quarters + 7 * (at_ends[self.first] + at_ends[self.last])) / 90
 
 
 @dataclass(frozen=True)
@@ -80,11 +87,11 @@ class Doppler(Observable):
         middle, ends = counts.middle, counts.ends
         geometric = middle.rate * counts.pace
         if self.count_time:
-            # Differencing interplanetary ranges loses most of their digits. Simpson's rule on the
+            # Differencing interplanetary ranges loses most of their digits. The mean of their
             # rate loses none, and is the better value wherever the two agree within that rounding.
             distance = ends.distance
             differenced = counts.slope(distance)
-            integrated = counts.mean(ends.rate, middle.rate) * counts.pace
+            integrated = counts.mean(attrgetter("rate")) * counts.pace
             size = distance[counts.last] + np.abs(middle.legs[-1].end.position).max(axis=1)
             rounding = 8 * np.spacing(size) / counts.duration
             agree = link.share * np.abs(integrated - differenced) < rounding

@@ -23,6 +23,7 @@ from odpipe.measurements.ramps import Ramps
 
 # How much faster than TDB a clock would run far from all masses, and than TT far from the Earth.
 _FREE_RATE = {"TDB": 1.550519768e-8, "TT": 6.969290134e-10}
+_LONG_COUNT = 15.0  # s; over 60 s of a low orbit, Simpson's rule is wrong by 0.01 mm/s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,9 @@ class RampedDoppler(Doppler):
     def counts(self, scene: Scene, link: Link, times: FloatArray) -> Counts:
         """Cycles are counted in the station's seconds, which differ from TDB's by up to 3e-10."""
         counts = super().counts(scene, link, times)
+        if self.count_time > _LONG_COUNT:
+            quarters = np.concatenate([times - self.count_time / 4, times + self.count_time / 4])
+            counts = replace(counts, quarters=scene.trace(link, quarters))
         if scene.timeline.scale == "TT":
             return counts
         return replace(
@@ -134,5 +138,5 @@ def _slowing(scene: Scene, counts: Counts) -> FloatArray:
             total += body.gm / np.maximum(distance, body.radius)
         return total
 
-    mean = counts.mean(energy(counts.ends), energy(counts.middle))
+    mean = counts.mean(energy)
     return mean / SPEED_OF_LIGHT**2 - _FREE_RATE[timeline.scale]

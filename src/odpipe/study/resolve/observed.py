@@ -159,16 +159,9 @@ def observed_series(
 
 def _is_another_link(track: Track, section: TrackingSection, relays: Collection[str]) -> bool:
     """Than the one that the set names. The path of a table or through a relay does not tell."""
-    names = list(map(station_key, track.path))
-    if (
-        not section.given("link")
-        or len(names) not in (2, 3)
-        or not all(names)
-        or names[1] in relays
-    ):
+    if not section.given("link") or track.link in ("", section.link):
         return False
-    ways = "one_way" if len(names) == 2 else "two_way" if names[0] == names[2] else "three_way"
-    return ways != section.link
+    return station_key(track.path[1]) not in relays
 
 
 def _downward(track: Track, network: Network) -> Track:

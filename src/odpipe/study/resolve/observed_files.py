@@ -119,7 +119,7 @@ def _read(section: TrackingSection, system: SolarSystem, span: Span) -> tuple[_H
     """With the kind of file, which is nothing for a table. Of several kinds, a TDM counts."""
     assert section.file
     first, *more = section.file
-    if section.type in (None, Position.name) and _orbit_in(first, section.object, system):
+    if holds_orbit(first, section, system):
         orbit = ephemeris_in(first, section.object, system, *more)
         return _positions(orbit, section.file_name, section, span), "the file of an orbit"
     each = [
@@ -127,6 +127,10 @@ def _read(section: TrackingSection, system: SolarSystem, span: Span) -> tuple[_H
     ]
     kinds = [kind for _, kind in each]
     return [one for held, _ in each for one in held], "TDM" if "TDM" in kinds else kinds[0]
+
+
+def holds_orbit(file: InputFile, section: TrackingSection, system: SolarSystem) -> bool:
+    return section.type in (None, Position.name) and bool(_orbit_in(file, section.object, system))
 
 
 @once

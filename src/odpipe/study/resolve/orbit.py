@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from odpipe.arrays import FloatArray, norm
 from odpipe.astro.bodies import EARTH, PLANETS, SUN, Body, SolarSystem
-from odpipe.astro.constants import DAY
+from odpipe.astro.constants import DAY, SPEED_OF_LIGHT
 from odpipe.astro.ephemeris import FIRST_EPOCH, LAST_EPOCH, body_position, body_state
 from odpipe.astro.systems import SYSTEMS
 from odpipe.astro.time import Epoch, Timeline
@@ -33,6 +33,7 @@ from odpipe.study.sections.state import FileState, HaloState, KeplerianState, St
 from odpipe.study.sections.trajectory import TrajectorySection, TransferSection
 
 _LARGEST_BURN_ON_A_HALO = 2e-3  # km/s
+_COSTLY = 20.0  # the effort of forces, as of a field of degree 80, that no spare day is flown with
 _FASTEST = 200.0  # km/s, of any spacecraft about its central body
 
 
@@ -128,6 +129,9 @@ class Orbit:
         margin, step = (2 * DAY, 16 * DAY) if self.central_body == SUN else (DAY / 2, DAY)
         if self.timeline.scale == "TT":
             margin, step = DAY / 24, DAY / 4
+        if self.spec.state and sum(force.effort for force in self.spec.forces) > _COSTLY:
+            light_time = self.rough_distance(np.zeros(1))[0][0] / SPEED_OF_LIGHT
+            margin, step = DAY / 24 + light_time, DAY / 24
         elapsed = [0.0, *(date - self.epoch for date in dates)]
         start = max(
             math.floor((min(elapsed) - margin) / step) * step, FIRST_EPOCH - self.epoch - DAY

@@ -5,7 +5,7 @@ from odpipe.cautions import warn
 from odpipe.measurements.observables import is_ramped
 from odpipe.specs.solution import Iteration, SolutionCase, Weighting
 from odpipe.study.document import Refusal
-from odpipe.study.resolve.tracking import in_units_of
+from odpipe.study.resolve.tracking import Tracking, in_units_of
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import named
 from odpipe.study.sections.solution import SolutionSection, WeightsSection
@@ -53,8 +53,7 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         end = world.events.get("data_end")
         if end is None or cutoff_time > world.orbit.timeline.seconds(end) + DAY:
             _idle("data_cutoff", "since the tracking ends before it", if_always=True)
-    raw = any(is_ramped(link.observable) for link in world.tracking.links)
-    editing = section.editing or (_EDITING_OF_RAW_DATA if raw else None)
+    editing = editing_limit(section, world.tracking)
     fit = Iteration(section.convergence, section.max_iterations, editing)
     return SolutionCase(
         weights,
@@ -64,6 +63,11 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         fit if section.method == "fit" else None,
         cutoff_time,
     )
+
+
+def editing_limit(section: SolutionSection, tracking: Tracking) -> float | None:
+    raw = section.method == "fit" and any(is_ramped(link.observable) for link in tracking.links)
+    return section.editing or (_EDITING_OF_RAW_DATA if raw else None)
 
 
 def _idle(key: str, why: str, if_always: bool = False) -> None:
