@@ -109,7 +109,6 @@ def test_faint_degrees_can_be_left_out_of_the_orbit_and_its_partials(monkeypatch
 
     state, transition = flown()
     monkeypatch.setattr(harmonics, "FAINTEST", (1e-300, 1e-300))
-    monkeypatch.setattr(harmonics, "MOST_IN_GRADIENT", 200)
     exact_state, exact = flown()
     assert np.abs(state - exact_state).max() < 1e-7
     scale = np.repeat([1.0, speed / periapsis], 3)

@@ -1,12 +1,16 @@
-"""Iterated least squares: Gauss-Newton, damped once it has been seen to stray.
+"""Iterated least squares: Gauss-Newton, with two remedies for a start that is too far off.
 
-An orbit's residuals often grow for a step or two on the way to the answer, so plain steps go on
-until several in a row have gained nothing. The fit then goes back to its best orbit, and from there
-on limits its steps as Levenberg and Marquardt did, which holds back what the data see least.
+An orbit's residuals often grow for a step on the way to the answer, so plain steps go on until two
+in a row have gained nothing. The fit then starts again on the data nearest the epoch, where the
+orbit has strayed least, and takes in more as it settles. If it strays once more, it goes back to
+its best orbit and limits its steps as Levenberg and Marquardt did, which holds back what the data
+see least.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,6 +23,7 @@ from odpipe.estimation.least_squares import Problem, Solution
 _ARITHMETIC_FLOOR = 0.3
 _NEAR = 30.0  # after a step of fewer sigmas, the fit is not astray and its editing nearly settled
 _PATIENCE = 1  # steps in a row that may gain nothing
+_SHARES = (1 / 16, 1 / 4)  # of the data, on which a fit that strays starts again
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +66,7 @@ def fit(
     inverse_sigma: FloatArray,
     noise: FloatArray,
     *,
+    times: FloatArray | None = None,
     tolerance: float = 1e-3,
     max_iterations: int = 40,
     editing: float | None = None,
@@ -68,38 +74,75 @@ def fit(
     """Iterate until the constants move by less than `tolerance` of their formal sigma.
 
     `linearise` gives the problem and the residuals for offsets of the constants from nominal. The
-    a priori stays centred on nominal throughout. Processes are small, and enter linearly.
-    `editing` is the limit of `editing.edit`.
+    a priori stays centred on nominal throughout. Processes are small, and enter linearly. `times`
+    are the samples', from the epoch, and `editing` is the limit of `editing.edit`.
     """
+    search = _Search(linearise, noise, editing, max_iterations)
+    offsets = np.zeros(constants)
+    first = search.attempt(inverse_sigma, offsets)
+    found = search.descend(inverse_sigma, first, tolerance, may_damp=times is None)
+    if times is not None and found is None:
+        for limit in np.quantile(np.abs(times[inverse_sigma > 0]), _SHARES):
+            nearest = inverse_sigma * (np.abs(times) <= limit)
+            with suppress(Unsolvable):  # so few data may not tell the orbit
+                part = search.descend(nearest, search.attempt(nearest, offsets), _NEAR)
+                offsets = offsets if part is None else part.offsets + part.step
+        with suppress(Unsolvable):
+            first = min(first, search.attempt(inverse_sigma, offsets), key=attrgetter("misfit"))
+        found = search.descend(inverse_sigma, first, tolerance)
+    if found is None:
+        raise Unsolvable(
+            f"the fit diverged, or did not converge in {max_iterations} iterations: {search.last}"
+        )
+    return replace(found.fit, iterations=search.iterations)
 
-    def attempt(offsets: FloatArray, start: BoolArray | None) -> _Trial:
-        linear = Linearised(*linearise(offsets), inverse_sigma, noise, -offsets)
-        return _trial(linear, offsets, editing, start)
 
-    best = trial = attempt(np.zeros(constants), None)
-    reach, previous, idle, failure = np.inf, np.inf, 0, ""
-    for iteration in range(1, max_iterations + 1):
-        size = trial.size
-        if size < tolerance or previous / 2 < size < _ARITHMETIC_FLOOR:
-            return replace(trial.fit, iterations=iteration)
-        if iteration == max_iterations:
-            break
-        step, previous = trial.damped(reach)[0], size
+@dataclass(eq=False)
+class _Search:
+    linearise: Callable[[FloatArray], tuple[Problem, FloatArray]]
+    noise: FloatArray
+    editing: float | None
+    max_iterations: int
+    iterations: int = 0
+    last: str = ""  # what became of the latest
+
+    def attempt(
+        self, inverse_sigma: FloatArray, offsets: FloatArray, start: BoolArray | None = None
+    ) -> _Trial:
+        if self.iterations == self.max_iterations:
+            raise Unsolvable(self.last)
+        self.iterations += 1
         try:
-            trial = attempt(trial.offsets + step, trial.fit.used if size < _NEAR else None)
-            gained = trial.misfit < best.misfit or trial.size < _NEAR
-            idle = 0 if gained else idle + 1
-        except Unsolvable as error:
-            gained, idle = False, _PATIENCE + 1
-            failure = f"; at iteration {iteration + 1}, {error}"
-        if gained:
-            best, reach = trial, 3 * reach
-        elif idle > _PATIENCE:
-            trial, reach, previous, idle = best, best.damped(reach)[1] / 10, np.inf, 0
-    raise Unsolvable(
-        f"the fit diverged, or did not converge in {max_iterations} iterations: "
-        f"its last step was {trial.size:.3g} sigma{failure}"
-    )
+            linear = Linearised(*self.linearise(offsets), inverse_sigma, self.noise, -offsets)
+            trial = _trial(linear, offsets, self.editing, start)
+        except Unsolvable as failure:
+            self.last = f"at the last, {failure}"
+            raise
+        self.last = f"its last step was {trial.size:.3g} sigma"
+        return trial
+
+    def descend(
+        self, inverse_sigma: FloatArray, trial: _Trial, tolerance: float, may_damp: bool = True
+    ) -> _Trial | None:
+        """To a step within the tolerance; or to nothing, if it runs out or strays undamped."""
+        best, reach, previous, idle = trial, np.inf, np.inf, 0
+        while not (trial.size < tolerance or previous / 2 < trial.size < _ARITHMETIC_FLOOR):
+            if self.iterations == self.max_iterations:
+                return None
+            offsets, previous = trial.offsets + trial.damped(reach)[0], trial.size
+            try:
+                start = trial.fit.used if previous < _NEAR else None
+                trial = self.attempt(inverse_sigma, offsets, start)
+                idle = 0 if trial.misfit < best.misfit or trial.size < _NEAR else idle + 1
+            except Unsolvable:
+                idle = _PATIENCE + 1
+            if not idle:
+                best, reach = trial, 3 * reach
+            elif idle > _PATIENCE:
+                if not may_damp:
+                    return None
+                trial, reach, previous, idle = best, best.damped(reach)[1] / 10, np.inf, 0
+        return trial
 
 
 def _trial(

@@ -24,12 +24,10 @@ from odpipe.dynamics.forces.solid_harmonics import (
 )
 from odpipe.dynamics.parameters import ColumnGroup
 
-_HEADER = 8
+_HEADER = 7
 # Degree n fades with height as (R/r)^n. Where it is fainter than the first of these, it is below
 # the rounding of the force. Fainter than the second, it is left out of the gradient.
 FAINTEST = 1e-16, 1e-5
-# Higher degrees ripple too fast to move the partials, and would take most of the time.
-MOST_IN_GRADIENT = 150
 _ALWAYS = 12  # so many degrees of harmonics are kept at any height
 
 
@@ -55,7 +53,6 @@ class Harmonics(Force):
         degrees, orders = np.add(series.shape, 2).tolist()
         factors = recurrence(degrees, orders).ravel()
         header = [self.gm, self.radius, degrees, orders, len(factors), *np.log(FAINTEST)]
-        header.append(MOST_IN_GRADIENT + 3)
         room = np.zeros(len(factors))
         data = np.concatenate([header, factors, room, weights.ravel(), turning_table(arc)])
         return Kernel(add, data, (ColumnGroup(GM.name, arc.central_body).name,))
@@ -112,8 +109,7 @@ def add(
     axes = celestial_axes(data, _HEADER + (2 + SUMS) * size, time)
     position = fixed_position(axes, state, data[1])
     fading = min(-np.log(dot(position, position)) / 2, -1e-9)
-    in_force = _felt(degrees, fading, data[5])
-    in_gradient = min(_felt(degrees, fading, data[6]), int(data[7]))
+    in_force, in_gradient = _felt(degrees, fading, data[5]), _felt(degrees, fading, data[6])
     fill(position, in_force, orders, data[_HEADER:], values)
     pull = _pull(weights, values, term_count(in_force, orders))
     slopes = _slopes(weights, values, term_count(in_gradient, orders))

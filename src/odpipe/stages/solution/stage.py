@@ -52,6 +52,7 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
                     len(problem.layout.constants),
                     inverse_sigma,
                     noise,
+                    times=times,
                     tolerance=case.fit.tolerance,
                     max_iterations=case.fit.max_iterations,
                     editing=case.fit.editing,
