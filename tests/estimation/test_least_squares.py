@@ -248,3 +248,12 @@ def test_a_fit_that_diverges_gives_no_number():
     slope = lambda k, t: 100 / (3 * np.cbrt(k + 1) ** 2) + 0 * t  # noqa: E731
     with pytest.raises(Unsolvable, match="diverged"):
         fit(*curve(np.zeros(5), lambda k, t: 100 * np.cbrt(k + 1) + 0 * t, slope))
+
+
+def test_a_wild_sample_at_the_end_of_a_line_does_not_drag_the_fit_to_itself():
+    """Least squares would leave it a smaller residual than some of the sound ones."""
+    times = np.append(np.arange(20.0), 60.0)
+    observed = 2 * times + np.append(np.zeros(20), 1e6)
+    fitted = fit(*curve(observed, lambda k, t: k * times, lambda k, t: times), editing=3.0)
+    assert np.flatnonzero(~fitted.used).tolist() == [20]
+    assert fitted.solution.estimate[0, 0] == pytest.approx(2.0)

@@ -10,11 +10,13 @@ import numpy as np
 import pytest
 from dsn_files import cycles, odf, record, sawtooth
 from messages import planned, tdm, tdm_segment
+from support import warnings_of
 
 from odpipe.astro.constants import SPEED_OF_LIGHT as C
 from odpipe.astro.dsn import ANTENNAS
 from odpipe.astro.station_tides import displacement
 from odpipe.astro.time import Epoch, Timeline
+from odpipe.errors import InputError
 from odpipe.measurements.links import Link, Route
 from odpipe.measurements.media import standard_zenith_delays_km
 from odpipe.measurements.model import Samples
@@ -123,6 +125,26 @@ def test_a_fit_finds_the_orbit_and_the_wild_samples_from_kilometres_off(solve, t
     assert np.linalg.norm(error) < results["start"].sigma_position.item()
 
 
+def test_range_alone_is_warned_of_if_its_a_priori_spans_its_modulus(solve, tmp_path, raw):
+    (tmp_path / "a.odf").write_bytes(as_odf(*raw))
+    changes = "solution: {method: fit}\nparameters: {state: {position_sigma: 100 km}}\n"
+    assert "ambiguous" not in solve(study(), changes).attrs["warnings"]
+    alone = solve(study(), changes + "tracking: {doppler: null}").attrs["warnings"]
+    assert 'ambiguous: "range" repeats every 148.8 km' in alone
+
+
+def test_raw_data_are_warned_of_without_their_media_or_with_unlike_counts(tmp_path):
+    records = [record(50_000, 0), record(50_100, 0, count=1)]
+    planned(
+        tmp_path,
+        study().replace(", media: none", "").partition("  range:")[0],
+        a_odf=odf(records, {14: RAMPS}),
+    )
+    said = warnings_of(tmp_path / "study.yaml")
+    assert "raw data still hold the troposphere" in said["unapplied"]
+    assert "counts of 1 s and of 60 s" in said["mixed_data"]
+
+
 def test_the_partials_of_ramped_doppler_are_its_finite_differences(tmp_path, raw):
     """They differ from those of plain Doppler by the ramps, and so must miss without them."""
     spec, flight = planned(tmp_path, study(), a_odf=as_odf(*raw))
@@ -141,9 +163,9 @@ def test_the_partials_of_ramped_doppler_are_its_finite_differences(tmp_path, raw
     assert np.ptp(partials[name]) > 1e4 * ramps
 
 
-def test_a_hole_in_the_ramps_leaves_no_answer(solve, tmp_path, raw):
+def test_a_hole_in_the_ramps_is_refused(solve, tmp_path, raw):
     (tmp_path / "a.odf").write_bytes(as_odf(*raw, RAMPS[:20] + RAMPS[21:]))
-    with pytest.raises(Exception, match="a ramp is missing"):
+    with pytest.raises(InputError, match="a ramp is missing"):
         solve(study())
 
 
@@ -164,7 +186,9 @@ def test_one_way_doppler_has_the_slowing_of_the_spacecrafts_clock(solve, tmp_pat
         keys = {"sender": 0, "up": "", "exciter": "s", "reference": oscillator}
         records.append(record(tag, Fraction(oscillator * 880, 240) - frequency, "one_way", **keys))
     (tmp_path / "a.odf").write_bytes(odf(records, {}))
-    prefit = solve(study(), "tracking: {range: null}")["residuals/doppler"].prefit
+    results = solve(study(), "tracking: {range: null}")
+    prefit = results["residuals/doppler"].prefit
+    assert "perfect_oscillator" in results.attrs["warnings"]
     assert abs(prefit.mean()) < 0.5 * MM
     assert prefit.std() < 0.003 * MM
 

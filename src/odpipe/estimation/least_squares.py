@@ -122,6 +122,11 @@ class Problem:
         """What an estimate changes each row by."""
         return np.einsum("vr,rv->r", self._rows, estimate[self._batch])
 
+    def spread(self, solution: Solution, rows: IntArray) -> FloatArray:
+        """The formal sigma of what a solution predicts for some rows."""
+        each = (self._rows[:, row] @ solution.root[self._batch[row]] for row in rows)
+        return np.array([np.linalg.norm(one) for one in each])
+
     def _weighted(self, inverse_sigma: FloatArray, residuals: FloatArray | None) -> FloatArray:
         size = self.layout.size
         weighted = np.zeros((size + 1, len(inverse_sigma)))

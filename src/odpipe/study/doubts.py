@@ -15,6 +15,7 @@ from odpipe.dynamics.parameters import STATE, ColumnGroup
 from odpipe.estimation.frames import Frame
 from odpipe.estimation.frames.cartesian import STATE_COMPONENTS
 from odpipe.measurements.links import SPACECRAFT
+from odpipe.measurements.observables import is_ramped
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.measurements.parameters.geometry import RELAY_COMPONENTS
 from odpipe.specs.parameters import ParameterSpec, series_of
@@ -64,6 +65,13 @@ def doubt_errors(world: World, parameters: Sequence[ParameterSpec], true_forces:
             "perfect_burn",
             f"no parameter gives {names} an execution error, where 1 to 2% of a burn is usual; add "
             '"manoeuvre" under "parameters", with a sigma or "gates"',
+        )
+    heard = (one for one in world.tracking.links if one.route.one_way and is_ramped(one.observable))
+    if (link := next(heard, None)) and not covered("oscillator_bias"):
+        warn(
+            "perfect_oscillator",
+            f'"{link.set}" is one-way, and its frequency is only nominal: 1 Hz at X band is 36 '
+            'mm/s; estimate "oscillator_bias" and "oscillator_drift" under "parameters"',
         )
     for name in world.tracking.linked:
         if not covered(*(f"relay_state:{name}:{part}" for part in RELAY_COMPONENTS)):

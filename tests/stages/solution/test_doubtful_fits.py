@@ -56,3 +56,21 @@ def test_a_fit_that_diverges_is_a_case_without_an_answer(fit):
 def test_round_trip_ranges_are_recognised(fit):
     doubled = re.sub(r"(?m)^(RANGE = \S+) (\S+)", lambda m: f"{m[1]} {2 * float(m[2])!r}", SOUND)
     assert re.search('"rng" are about twice.*round_trip', warned(fit(doubled))["value_factor"])
+
+
+def test_two_days_of_an_orbiter_are_fitted_from_a_start_that_ends_a_thousand_km_off(solve):
+    study = """
+trajectory:
+  epoch: 2020-03-01T14:00:00
+  state: {center: mars, position: [2735 km, 2216 km, 1418 km],
+          velocity: [0.76 km/s, -2.35 km/s, 2.27 km/s]}
+  forces: {third_bodies: [sun], gravity: {degree: 2}}
+tracking:
+  doppler: {type: doppler, stations: [DSS-14, DSS-43, DSS-63], duration: 2 d, interval: 10 min,
+            noise: 0.1 mm/s}
+parameters: {state: {position_sigma: 3 km, velocity_sigma: 3 m/s}}
+truth: {draw: true, seed: 3}
+solution: {method: fit}
+mapping: {start: {frame: icrf, times: epoch}}
+"""
+    assert solve(study)["start"].weighted_rms.item() == pytest.approx(1, abs=0.15)

@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from messages import planned, tdm
+from messages import planned, tdm, tdm_segment
 from support import sample
 
 from odpipe.astro.bodies import BUILT_IN_BODIES
@@ -165,10 +165,28 @@ def test_grail_b_is_fitted_fifty_km_above_the_moon(solve):
     assert np.linalg.norm(miss) < 10 * M
 
 
+def test_grail_bs_computed_values_and_its_one_way_data_hold_on_that_orbit(solve):
+    """The X-band beacon runs from a stable oscillator, of which only a line in time is taken out."""
+    state = at_state(
+        [456910.48331620544, -1399579.0609697888, 1031430.1287544158],
+        [650.6852057150408, -755.2965086163136, -1313.5795633239059],
+        8.252822510841677e-08,
+    )
+    text = study(GRAIL, "grblugf2012_100_0434smmmv1.odf").replace("doppler:", "doppler: &set")
+    text = text.replace("parameters:", "  beacon: {<<: *set, link: one_way, downlink: x}\nparameters:")
+    results = solve(text, state)["residuals"]
+    table = pd.read_csv(sample("dsn/grail_b_day9_computed.csv"), comment="#", parse_dates=[0])
+    two_way = less_reference(results["doppler"], table, "utc_mid", "station", "residual_m_s")
+    beacon = results["beacon"].prefit.values
+    hours = (results["beacon"].time - results["beacon"].time[0]).values / np.timedelta64(1, "h")
+    sound = np.abs(beacon - np.median(beacon)) < 10 * MM
+    left = beacon - np.polyval(np.polyfit(hours[sound], beacon[sound], 1), hours)
+    print(rms(two_way), two_way.mean(), sound.mean(), len(sound), rms(left[sound]), np.median(np.abs(left)), np.median(beacon))
+
+
 def segment(records, **metadata):
-    lines = [f"{key} = {value}" for key, value in ({"MODE": "SEQUENTIAL"} | metadata).items()]
-    data = [f"{key} = {date.isoformat()} {value}" for key, date, value in records]
-    return "\n".join(["META_START", *lines, "META_STOP", "DATA_START", *data, "DATA_STOP\n"])
+    lines = (f"{key} = {date.isoformat()} {value}" for key, date, value in records)
+    return tdm_segment(*lines, **metadata)
 
 
 def ramp_records(ramps):

@@ -7,7 +7,9 @@ import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray
 from odpipe.cautions import warn
+from odpipe.errors import Unsolvable
 from odpipe.estimation.layout import Layout
+from odpipe.estimation.least_squares import Problem
 from odpipe.estimation.scatter import first_differences, in_series, rms
 from odpipe.estimation.unknowns import Unknown, in_words
 from odpipe.measurements.parameters import PARAMETERS
@@ -18,6 +20,7 @@ from odpipe.stages.solution.record import Solved
 # Considered errors and a rough noise leave a sound fit's residuals up to about this large.
 _WORST_RMS = 3.0
 _MOST_SIGMAS = 5.0  # chance gives more than this once in 1.7 million
+_MOST_TURNS = 1 / 6  # of a modulus in one sigma, so that three do not reach the next turn
 _MOST_EDITED = 0.25
 _MOST_EXCUSED = 5.0  # times the noise, by weights that allow for considered biases
 _FEWEST_FOR_NOISE = 30  # differences, which then measure it to 16%
@@ -83,8 +86,8 @@ def doubt_fit(
         elif data.simulation.setup.truth is None:
             _doubt_noise(data, name, scaled, own & used, which)
         if own.sum() - count > max(_MOST_EDITED * own.sum(), 2):
-            text = f'editing has left out {1 - count / own.sum():.0%} of "{name}"; find out why'
-            warn("bad_fit", text, which)
+            text = f'editing has left out {1 - count / own.sum():.0%} of "{name}"'
+            warn("bad_fit", f"{text}; find out why, under Residuals in the report", which)
     estimate = solved.solution.estimate[-1, layout.constant]
     moved = np.abs(estimate) / [unknown.sigma for unknown in layout.constants]
     if moved.max(initial=0.0) > _MOST_SIGMAS:
@@ -93,6 +96,33 @@ def doubt_fit(
             f"the fit moves {in_words(layout.constants[int(moved.argmax())].label)} by "
             f"{moved.max():,.1f} a priori sigmas, so the data or the a priori are wrong; "
             "check both",
+            which,
+        )
+
+
+def doubt_ambiguity(
+    data: Data, problem: Problem, case: SolutionCase, solved: Solved, which: BoolArray
+) -> None:
+    """A wrong number of turns in every range can fit as well as the right one."""
+    modulus, residuals = data.simulation.modulus, solved.residuals
+    if modulus is None or not (solved.solution and residuals):
+        return
+    if not len(rows := np.flatnonzero(residuals.used & (modulus > 0))):
+        return
+    rows = rows[:: len(rows) // 100 + 1]
+    try:
+        others = data.inverse_sigma(case) * residuals.used * (modulus == 0)
+        turns = problem.spread(problem.solve(others, data.rows.noise), rows) / modulus[rows]
+    except Unsolvable:
+        turns = np.full(len(rows), np.inf)
+    if turns.min() > _MOST_TURNS:
+        samples, row = data.rows.samples, rows[np.argmin(turns)]
+        name = samples.links[samples.link[row]].set
+        warn(
+            "ambiguous",
+            f'"{name}" repeats every {modulus[row]:.4g} km, and neither the a priori nor the other '
+            "data tell which turn it is in, so the orbit may be whole turns off; add Doppler, or "
+            "give the state the sigmas that it truly has",
             which,
         )
 

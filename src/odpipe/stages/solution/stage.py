@@ -11,7 +11,7 @@ from odpipe.estimation.scatter import rms
 from odpipe.estimation.trains import in_trains
 from odpipe.specs.solution import SolutionCase, SolutionSpec
 from odpipe.stages.solution.data import Data
-from odpipe.stages.solution.doubts import doubt_data, doubt_fit, doubt_parameters
+from odpipe.stages.solution.doubts import doubt_ambiguity, doubt_data, doubt_fit, doubt_parameters
 from odpipe.stages.solution.record import Filter, Residuals, SolutionRecord, Solved
 
 # At these, sigmas on a halo are within 1e-3 of a filter's that carries the current state.
@@ -84,6 +84,8 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
     solved = list(map(solve, cases))
     doubt_data(data, cases, weighted_sets)
     for number, case in enumerate(cases if spec.fit else ()):
-        doubt_fit(data, problem.layout, case, solved[number], np.arange(len(cases)) == number)
+        which = np.arange(len(cases)) == number
+        doubt_fit(data, problem.layout, case, solved[number], which)
+        doubt_ambiguity(data, problem, case, solved[number], which)
     sources = tuple(one.name for one in spec.parameters if one.role == "consider")
     return SolutionRecord(Filter(problem.layout.along(None), spec.fit, truth, sources), solved)

@@ -18,7 +18,7 @@ from odpipe.formats.ephemeris import Ephemeris, Stretch, tabulated
 from odpipe.formats.observations import Calibrations, RampSeries, Track
 from odpipe.formats.odf import is_odf, read_odf
 from odpipe.formats.packing import ZIP_MARK
-from odpipe.formats.tdm import read_tdm
+from odpipe.formats.tdm.reader import read_tdm
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.position import Position
