@@ -36,12 +36,27 @@ def _tdm(count: int, as_xml: bool, length: int) -> str:
     return message("TDM", segments, as_xml)
 
 
+def _odf(count: int) -> bytes:
+    """Counts of 1 s of two-way X band at DSS-14, under one ramp."""
+    start, headers = 2_214_172_800, np.zeros((3, 9), dtype=np.int64)
+    headers[:, 0] = 109, 2030, 2**32 - 1
+    reference = 7_160_000_000_000
+    kind = 2 << 29 | 14 << 22 | 14 << 15 | 12 << 7 | 2 << 5 | 2 << 3 | 2 << 1
+    data = np.tile(
+        [0, 0, 0, 0, kind, 1 << 14 | reference >> 32, reference, 0, 100 << 22], (count, 1)
+    )
+    data[:, 0] = start + np.arange(count)
+    ramp = [start - 9999, 0, 0, 0, 7 << 10 | 14, 160_000_000, 0, start + count, 0]
+    return np.vstack([headers[0], data, headers[1], ramp, headers[2]]).astype(">u4").tobytes()
+
+
 def _rows(header: str, row: str, count: int) -> str:
     dates = _dates(count + 1)
     return header + "".join(row.format(k, dates[k], dates[k + 1]) for k in range(count))
 
 
-_FILES: dict[str, tuple[str, int, Callable[[int], str]]] = {
+_FILES: dict[str, tuple[str, int, Callable[[int], str | bytes]]] = {
+    "ODF, of 1,000,000 records": (_OBSERVED.replace("1 m", "1 mm/s"), 125_000, _odf),
     "OEM": (_FOLLOWED, 10_000, lambda n: _oem(n, False)),
     "OEM in XML": (_FOLLOWED, 3000, lambda n: _oem(n, True)),
     "TDM": (_OBSERVED, 20_000, lambda n: _tdm(n, False, n)),
@@ -74,10 +89,10 @@ _FILES: dict[str, tuple[str, int, Callable[[int], str]]] = {
 }
 
 
-def _planning(study: str, text: str) -> float:
+def _planning(study: str, text: str | bytes) -> float:
     """CPU seconds, at best."""
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "data.txt").write_text(text)
+        (Path(folder) / "data.txt").write_bytes(text.encode() if isinstance(text, str) else text)
         (path := Path(folder) / "study.yaml").write_text(study)
         times = []
         for _ in range(2):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from odpipe.arrays import FloatArray, dot, norm, within_half
-from odpipe.astro.bodies import neighbours_of, origin_of
+from odpipe.astro.bodies import SUN, neighbours_of, origin_of
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.time import tdb_minus_tt
 from odpipe.errors import Unsolvable
@@ -127,8 +127,9 @@ def _mean_sent(ramps: Ramps, link: Link, first: FloatArray, last: FloatArray) ->
 def _slowing(scene: Scene, counts: Counts) -> FloatArray:
     """The fraction by which the spacecraft's clock runs slow of the timeline, in each count."""
     timeline = scene.timeline
-    origin = origin_of(timeline)
-    bodies = {origin} if origin.gm else {*neighbours_of(origin), scene.spacecraft.central_body}
+    bodies = {*neighbours_of(origin_of(timeline)), scene.spacecraft.central_body}
+    if timeline.scale == "TT":  # whose frame falls with the Earth toward the Sun
+        bodies.remove(SUN)
 
     def energy(signal: Signal) -> FloatArray:
         craft = signal.events[0]
