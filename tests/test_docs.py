@@ -37,10 +37,42 @@ def test_an_editor_flags_a_misspelt_key(editor):
     assert not editor.is_valid({"solution": {"elevation_cutof": "6 deg"}})
 
 
+def sections_of(page):
+    """The text under each heading, up to the next one, by the heading's anchor."""
+    text = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+    parts = re.split(r"^#+ (.*)\n", text, flags=re.M)[1:]
+    titles = (re.sub(r"\]\(.*?\)|[^\w\- ]", "", title.lower()) for title in parts[::2])
+    return dict(zip((title.replace(" ", "-") for title in titles), parts[1::2], strict=True))
+
+
+def links_in(text, page):
+    """The file and the anchor of each link within the project."""
+    links = re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text)
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in links]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_every_link_leads_to_a_file(page):
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_every_link_leads_to_a_file_and_its_heading(page):
+    links = set(links_in(page.read_text(encoding="utf-8"), page))
+    assert [file for file, _ in links if not file.exists()] == []
+    assert [(file, at) for file, at in links if at and at not in sections_of(file)] == []
+
+
+def test_validation_opens_with_its_written_part():
+    written = (ROOT / "docs" / "validation.intro").read_text(encoding="utf-8")
+    assert (ROOT / "docs" / "validation.md").read_text(encoding="utf-8").startswith(written)
+
+
+@pytest.mark.parametrize(("name", "heading"), [("docs/validation.md", "summary")])
+def test_a_figure_in_bold_stands_in_the_section_that_its_row_leads_to(name, heading):
+    page = ROOT / name
+    rows = [row for row in re.split(r"\n(?=[|-])", sections_of(page)[heading]) if "**" in row]
+    assert rows
+    for row in rows:
+        file, anchor = links_in(row, page)[0]
+        method = " ".join(sections_of(file)[anchor].split())
+        for figure in re.findall(r"\*\*(.+?)\*\*", row):
+            assert re.search(rf"(?<![\d.]){re.escape(figure)}", method), figure
 
 
 def blocks_of(page):

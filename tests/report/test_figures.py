@@ -225,7 +225,7 @@ def test_changing_a_figure_computes_no_stage(publish, tmp_path):
 
 @pytest.mark.slow
 def test_the_manuals_examples_are_drawn(publish):
-    example = (ROOT / "docs" / "report.md").read_text(encoding="utf-8").split("```")[1]
+    example = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8").split("```")[1]
     changes = "name: study" + example.removeprefix("yaml")
     published = publish(changes, base=ROOT / "config" / "config.yaml")
     assert {"cutoff", "picked", "map", "limits", "shape"} <= names_in(published.folder)
