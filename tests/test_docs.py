@@ -63,7 +63,22 @@ def test_validation_opens_with_its_written_part():
     assert (ROOT / "docs" / "validation.md").read_text(encoding="utf-8").startswith(written)
 
 
-@pytest.mark.parametrize(("name", "heading"), [("docs/validation.md", "summary")])
+def test_the_table_of_studies_lists_each_shipped_one_once():
+    page = ROOT / "docs" / "studies.md"
+    table = "\n".join(re.findall(r"^\|.*", page.read_text(encoding="utf-8"), re.M))
+    listed = [file for file, _ in links_in(table, page) if file.suffix == ".yaml"]
+    assert sorted(listed) == [one.resolve() for one in STUDIES if one.parent.name != "budgets"]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0]
+    linked = {file for file, _ in links_in(readme.read_text(encoding="utf-8"), readme)}
+    assert [page for page in (ROOT / "docs").glob("*.md") if page.resolve() not in linked] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "heading"), [("docs/validation.md", "summary"), ("README.md", "headline-figures")]
+)
 def test_a_figure_in_bold_stands_in_the_section_that_its_row_leads_to(name, heading):
     page = ROOT / name
     rows = [row for row in re.split(r"\n(?=[|-])", sections_of(page)[heading]) if "**" in row]
