@@ -75,11 +75,16 @@ def _or_null(node: dict[str, Any]) -> dict[str, Any]:
 
 def reference() -> str:
     whole = schema()
+    common = whole["$defs"]["MappingSection"]["properties"]
     page = [(ROOT / "docs" / "study-file.intro").read_text(encoding="utf-8")]
     for name, section in _sections(whole, whole["$defs"], "Study", set()):
         page += [f"## {_title(name)}\n", _prose(section.get("description", "")) + "\n"]
+        fields = section["properties"]
+        if name != "MappingSection" and common.keys() <= fields.keys():
+            fields = {key: field for key, field in fields.items() if field != common.get(key)}
+            page.append("It has the keys of every [mapping](#mapping), and these.\n")
         page += ["| key | value | default | meaning |", "|---|---|---|---|"]
-        for key, field in section["properties"].items():
+        for key, field in fields.items():
             default = "required" if key in section.get("required", ()) else _default(field)
             meaning = _prose(field.get("description", "See below."))
             page.append(f"| `{key}` | {_kind(field)} | {default} | {meaning} |")

@@ -78,9 +78,11 @@ class ParameterSection(Section):
     """
 
     role: Annotated[Role, one_of("estimate", "consider", "ignore")] = "estimate"
-    """Whether the filter solves for it, is only charged with its error, or leaves it out."""
+    """`estimate` solves for it. `consider` does not, but counts its error in the answer. `ignore`
+    takes it as exactly known."""
     sigma: SigmaField = None
-    """Its 1-sigma error: one value, a list by component, or a table by station or component.
+    """Its 1-sigma error, which for an estimated parameter is its a priori, before any data: one
+    value, a list by component, or a table by station or component.
     What a table leaves out has no error if considered, and no a priori if estimated.
     For a gravity field, `file` takes those of the field's own file."""
     position_sigma: MeasuresField = None
@@ -103,7 +105,7 @@ class ParameterSection(Section):
     A pass's value holds until the next pass begins. For a burn that lasts, this is thrust noise:
     each value pushes as an error of that size would if it were spread over the whole burn."""
     correlation_time: Duration = 0.0
-    """Of those values; zero makes them independent."""
+    """For how long those values stay alike, such as `6 h`; zero makes them independent."""
     start: Date | None = None
     """It acts only from this date, and its intervals count from there."""
     stop: Date | None = None

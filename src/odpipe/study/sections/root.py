@@ -45,7 +45,7 @@ class StudySection(Section):
     accept: OneOrMore[Annotated[str, one_of(*CODES)]] = Field(default_factory=list)
     """The codes of the warnings that the study means. The report lists them as assumptions."""
     report: ReportSection = Field(default_factory=ReportSection)
-    """How the page shows the results."""
+    """How the page shows the results, such as at 3-sigma."""
     bodies: dict[Name, BodySection] = Field(default_factory=dict)
     """Moons and small bodies by name, and changes to the planets and the Moon."""
     trajectory: TrajectorySection | None = None
@@ -55,21 +55,22 @@ class StudySection(Section):
     stations: StationsSection = Field(default_factory=dict)
     """Antennas by name. Those of the DSN, such as DSS-14, need no entry."""
     tracking: dict[Name, TrackingSection] = Field(default_factory=dict)
-    """Sets of measurements by name. Without any, the a priori is mapped."""
+    """Sets of measurements by name. Without any, the answer is what the a priori alone gives."""
     parameters: dict[Name, ParameterSection] = Field(default_factory=dict)
     """What is uncertain. The state is estimated, with no a priori, unless it is listed."""
     truth: TruthSection = Field(default_factory=TruthSection)
-    """How the simulated world differs from the filter's model."""
+    """For a fit to simulated data: the world that the data come from."""
     solution: SolutionSection = Field(default_factory=SolutionSection)
-    """What the filter does with the data."""
+    """Which data the filter uses, how far it trusts them, and whether it fits them."""
     mapping: dict[Name, AnyMapping] = Field(default_factory=dict)
-    """Outputs by name. Each becomes a group of the results."""
+    """When and in what axes to give the errors, by name. Each becomes a group of the results."""
     guidance: dict[Name, GuidanceSection] = Field(default_factory=dict)
     """Plans of corrections by name. Each becomes a group of the results."""
     analytic: dict[Name, AnyAnalytic] = Field(default_factory=dict)
     """Closed-form models by name. Each becomes a group of the results."""
     sweep: dict[Name, AxisSection] = Field(default_factory=dict)
-    """Axes by name, fully crossed. Any setting above can be swept, and those of a schedule."""
+    """Settings to vary, as axes by name. Every combination of their values is a case. Any setting
+    above can be swept, and those of a schedule's design."""
     analyses: dict[Name, AnyAnalysis] = Field(default_factory=dict)
     """Conclusions across the cases, by name. Each becomes a group of the results."""
     expect: list[ExpectationSection] = Field(default_factory=list)

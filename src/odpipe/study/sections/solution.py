@@ -20,9 +20,9 @@ class WeightsSection(Section):
     """One tracking set's weight, 1 / (sigma^2 + (elevation_sigma / sin^exponent elevation)^2)."""
 
     sigma: Measure | None = None
-    """By default the set's noise."""
+    """The error that the filter supposes of each sample; by default the set's noise."""
     elevation_sigma: Measure | None = None
-    """By default zero."""
+    """The part that grows toward the horizon; by default zero."""
     exponent: Annotated[float, measured("1", "0", "20")] = 2.0
     """How steeply low data lose weight."""
     elevation_cutoff: Latitude | None = None

@@ -158,7 +158,7 @@ class TrackingSection(ScheduleSection):
     """In observed data, a longer silence starts a new pass. By default it is 1 h, or for sparse
     data 2.5 times their usual step, up to 6 h."""
     type: Annotated[str, one_of(*OBSERVABLES)] | None = None
-    """The observable, in one-way units."""
+    """What is measured. Two-way values are halved, so a range is the distance to the spacecraft."""
     stations: OneOrMore[str] = Field(default_factory=list)
     """Who receives. For delta-DOR, each pair of them is a baseline. One of `relays` that is named
     here tracks by itself, whenever no body is between."""
@@ -172,10 +172,10 @@ class TrackingSection(ScheduleSection):
     relays: OneOrMore[str] = Field(default_factory=list)
     """Track through these relays. Elevation is then the relay's, seen from the spacecraft."""
     count_time: Duration | None = None
-    """Of Doppler; by default the interval, or zero without light time. A file's shorter counts are
-    compressed to it."""
+    """The span over which a Doppler sample is averaged; by default the interval, or zero without
+    light time. A file's shorter counts are compressed to it."""
     light_time: bool = True
-    """False is the instantaneous model."""
+    """False takes the signal as arriving at once, as some papers do."""
     band: Annotated[str, one_of(*BANDS)] = "x"
     """The band of both legs, which scales the effects of plasma. From raw data it selects."""
     uplink: Uplink | None = None
