@@ -10,9 +10,10 @@ import xarray as xr
 from odpipe.errors import InputError
 from odpipe.report.selection import lookup, reduce, select
 from odpipe.specs import codec
-from odpipe.specs.selections import Divisor, Expectation, Expected
+from odpipe.specs.selections import Divisor, Expectation, Expected, Pick
 
 _Verdict: TypeAlias = Literal["met", "missed", "not reproduced"]
+DIVIDED_BY = ", divided by "
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def judge(results: xr.DataTree) -> list[Check]:
 
 
 def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Check]:
-    whole, name = lookup(results, entry.pick), str(entry.pick)
+    whole, name = _in_base_units(results, entry.pick), str(entry.pick)
     divisor = entry.divided_by
     if not divisor and whole.attrs["units"] not in (entry.unit, "mixed"):
         raise InputError(f"{name} is in {whole.attrs['units']}; give the values a unit like it")
@@ -75,9 +76,9 @@ def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Ch
         values = reduce(select(whole, where), entry.reduce)
         shown = name + "".join(f", {how} over {dim}" for dim, how in entry.reduce)
         if divisor:
-            below = select(lookup(results, divisor.pick), {**where, **divisor.where})
+            below = select(_in_base_units(results, divisor.pick), {**where, **divisor.where})
             values = values / reduce(below, entry.reduce)
-            shown += f" over {_divisor(divisor, entry)}"
+            shown += DIVIDED_BY + _divisor(divisor, entry)
         ours, verdict = _judged(np.ravel(values.values).astype(float), cell, entry)
         scale, independent = entry.typed_scale, cell.independent.limits if cell.independent else {}
         yield Check(
@@ -93,6 +94,12 @@ def _cells(results: xr.DataTree, number: int, entry: Expectation) -> Iterator[Ch
             reason=entry.not_reproduced if verdict == "not reproduced" else "",
             independent={key: limit / scale for key, limit in independent.items()},
         )
+
+
+def _in_base_units(results: xr.DataTree, pick: Pick) -> xr.DataArray:
+    """As the limits are. Antenna time alone is stored in hours."""
+    array = lookup(results, pick)
+    return (3600 * array).assign_attrs(units="s") if array.attrs["units"] == "h" else array
 
 
 def _judged(values: np.ndarray, cell: Expected, entry: Expectation) -> tuple[float, _Verdict]:

@@ -11,6 +11,7 @@ from odpipe.errors import InputError
 from odpipe.measurements.links import Link, Route
 from odpipe.measurements.observables.range import Range
 from odpipe.pipeline.planning.planner import Plan, prepare
+from odpipe.report.expectations import judge
 from odpipe.specs.schedule import Sampling
 from odpipe.stages.schedule.contacts import LinkPass, StationPass, antenna_hours
 
@@ -199,6 +200,22 @@ analyses: {passes: {most: 2, robust: false}}
     assert again["sigma_b_major"].item() == pytest.approx(published(results["passes"]), rel=1e-6)
 
 
+def test_antenna_hours_can_be_required_and_a_want_of_passes_is_not_blamed_on_most(solve):
+    changes = """
+tracking: {doppler: {duration: 2 d, stations: [canberra]}, range: null}
+parameters: {range_bias: null}
+analyses: {passes: {below: 1 km}}
+expect:
+  - {quantity: passes/hours, where: {count: 1}, below: 7 h}
+  - {quantity: passes/all_hours, below: 700 min}
+"""
+    results = solve(APPROACH, changes)
+    checks = [(one.verdict, round(one.ours)) for one in judge(results)]
+    assert checks == [("met", 6), ("missed", 720)]
+    assert "meets 1.00 km with any one pass lost" in results.attrs["warnings"]
+    assert 'offer more passes, or raise "below"' in results.attrs["warnings"]
+
+
 def test_a_new_requirement_searches_nothing_again_and_is_said_to_be_unmet(solve, tmp_path):
     plain = FIFTEEN + "analyses: {passes: {most: 2, robust: false, below: %s}}"
     results = solve(APPROACH, plain % "120 km")
@@ -293,3 +310,5 @@ tracking:
   range: {windows: [[epoch + 2 h, epoch + 9 d]]}
 """
     assert '"start"' in warnings_of(write_study(tmp_path, APPROACH, changes))["rough_design"]
+    study = write_study(tmp_path, APPROACH.replace("madrid", "All"))
+    assert "rename that station" in warnings_of(study)["rough_design"]

@@ -95,10 +95,14 @@ def _doubt(name: str, results: xr.Dataset) -> None:
         )
         text = f'the schedule published has {gives}; remove "robust: false"'
         if code == "unmet_requirement":
+            most = int(case["hours"].count())
+            wanted = amount(float(case["requirement"]))
+            wanted += " with any one pass lost" * int(case["is_robust"])
+            more = 'raise "most"' if most < case["pass_start"].count() else "offer more passes"
             text = (
-                f"no schedule of up to {count(int(case['hours'].count()), 'pass', 'passes')} meets "
-                f"{amount(float(case['requirement']))}; the best is published, and has {gives}; "
-                f'all the passes give {amount(float(case["with_all"]))}; raise "most" or "below"'
+                f"no schedule of up to {count(most, 'pass', 'passes')} meets {wanted}; the best is "
+                f"published, and has {gives}; all the passes give "
+                f'{amount(float(case["with_all"]))}; {more}, or raise "below"'
             )
         warn(code, f"{name}: {text}", seen)
     nothing = (results["status"] == "") & results["published"].isnull()

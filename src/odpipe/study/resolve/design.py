@@ -19,6 +19,7 @@ from odpipe.study.resolve.world import World
 from odpipe.study.sections.analyses import DesignSection
 from odpipe.study.sections.base import named
 from odpipe.study.sections.tracking import TrackingSection
+from odpipe.study.tables.windows import EVERY_STATION
 from odpipe.study.varied import Varied
 
 _RESULT_NAMES = {*BY_COUNT, "count", "pass", "worth", "hours", "chosen", "fewest", "published"}
@@ -135,6 +136,9 @@ def _span_to_keep(
         ),
         '"revolutions" are drawn again within them; remove that key for the rerun': any(
             one.revolutions for one in simulated.values()
+        ),
+        'a table takes "all" and "any" for every station; rename that station': any(
+            name.lower() in EVERY_STATION for own in sets for name in sections[own].stations
         ),
         'a "per" or "data_span" counts from the first sample observed; give it a date': (
             counts_from_data and len(simulated) < len(sets)

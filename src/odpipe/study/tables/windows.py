@@ -32,7 +32,7 @@ _ENDS = {"start": ("begin", "from", "aos", "bot"), "stop": ("end", "to", "los", 
 _PARTS = {"time": "time", "hour": "time", "utc": "time", "date": "date", "day": "date"}
 _STARTS, _STOPS = ([end, f"{end} time", f"{end} date"] for end in _ENDS)
 _SPAN = ("tags from", "tags until")
-_EVERY_STATION = ("all", "any", "*")
+EVERY_STATION = ("all", "any", "*")
 _ROUNDING = 360.0  # s; a duration beside a stop may be in tenths of an hour
 
 _LAYOUT = TableKind(
@@ -127,7 +127,7 @@ def _stations(sheet: Sheet) -> list[str | None]:
             'the one above; write its name, or "all"',
         )
     return [
-        station_name(cell) if cell and cell.lower() not in _EVERY_STATION else None
+        station_name(cell) if cell and cell.lower() not in EVERY_STATION else None
         for cell in cells
     ]
 
