@@ -37,7 +37,7 @@ expect:
     above: 1.05
     below: 1.10
   - <<: *australia
-    label: The same, in plane-of-sky velocity
+    label: Section V, Australia is 5 to 10% worse at low declination, in plane-of-sky velocity
     quantity: sky/sigma_sky_velocity
     not_reproduced: An independent implementation also finds 17%.
     independent: {value: 1.17, tolerance: 2%}
@@ -58,17 +58,17 @@ expect:
     below: 8
     independent: {value: 2.3, tolerance: 2%}
   - <<: *declination
-    label: The same, in line-of-sight velocity
+    label: Section VI, high declination is 2 to 8 times better, in line-of-sight velocity
     quantity: sky/sigma_los_velocity
     not_reproduced: &roughly The claim holds only roughly, in an independent implementation too.
     independent: {value: 10.2, tolerance: 2%}
   - <<: *declination
-    label: The same, in plane-of-sky position
+    label: Section VI, high declination is 2 to 8 times better, in plane-of-sky position
     quantity: sky/sigma_sky_position
     not_reproduced: *roughly
     independent: {value: 8.2, tolerance: 2%}
   - <<: *declination
-    label: The same, in plane-of-sky velocity
+    label: Section VI, high declination is 2 to 8 times better, in plane-of-sky velocity
     quantity: sky/sigma_sky_velocity
     independent: {value: 5.1, tolerance: 2%}
 

@@ -1,4 +1,5 @@
 import itertools
+from copy import copy
 from xml.etree import ElementTree
 
 import numpy as np
@@ -101,6 +102,17 @@ def test_budget_bars_are_ranked_and_add_in_squares_to_the_sigma(sweep):
     labels = [tick.get_text().replace(" ", "_") for tick in panel.get_yticklabels()]
     budget = sweep.results["sky/budget_sky_position"][0, 0, 0]
     assert_allclose(shares, budget.sel(source=labels[1:]))
+
+
+def test_a_budget_has_the_unit_of_its_total_though_every_share_is_less(sweep):
+    shrunk, sky = copy(sweep), sweep.results["sky"].to_dataset()
+    factor = 1.001 / float(sky["sigma_sky_position"][0, 0, 0])
+    shrunk.results = sweep.results.copy()
+    shrunk.results["sky"] = sky.assign(budget_sky_position=sky["budget_sky_position"] * factor)
+    (panel,) = shrunk.draw("{kind: budget, quantities: [sky/sigma_sky_position]}").panels
+    assert_allclose(panel.patches[0].get_width(), 1.001)
+    assert panel.patches[1].get_width() < 1
+    assert panel.get_xlabel() == "1-sigma (km)"
 
 
 def test_bars_on_a_log_scale_are_still_drawn(sweep):

@@ -29,6 +29,23 @@ def test_the_limit_is_named_and_so_is_what_was_assumed(publish):
     assert bars.get_yticklabels()[1].get_text() == "manoeuvre execution (estimated)"
 
 
+def test_what_was_assumed_is_typeset_and_a_ratio_names_each_side_with_its_case(publish):
+    changes = """
+trajectory: {manoeuvres: {tcm: {time: arrival - 8 d, delta_v: [1 m/s, 0 m/s, 0 m/s]}}}
+parameters:
+  manoeuvre: {gates: {proportional_magnitude: 1%, fixed_pointing: 2 mm/s}, source: given to us}
+  leak: {type: acceleration, role: consider, sigma: 1e-12 km/s^2}
+sweep: {cutoff: {set: solution.elevation_cutoff, values: [10 deg, 20 deg]}}
+expect:
+  - {quantity: arrival/sigma_b_major, where: {cutoff: 20 deg}, above: 0,
+     divided_by: {where: {cutoff: 10 deg}}}
+"""
+    page = publish(changes, APPROACH).page
+    assert "magnitude 1%; pointing 2 mm/s on each axis no given to us" in words(page, "assumed")
+    assert "1e-12 km/s²" in words(page, "assumed")
+    assert "sigma_b_major (cutoff: 20 deg), divided by itself at cutoff=10" in words(page, "answer")
+
+
 def test_warnings_come_before_the_numbers_and_each_card_has_its_own_worst(publish):
     changes = """
 accept: [steady_forces]

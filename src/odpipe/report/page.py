@@ -18,13 +18,14 @@ from odpipe.report.expectations import Check
 from odpipe.report.figures.canvas import Picture
 from odpipe.report.level import level_of
 from odpipe.report.what_if.panel import panel_of
-from odpipe.report.wording import capital, count, name_of, number, value_text
+from odpipe.report.wording import capital, count, name_of, number, typeset_amounts, value_text
 from odpipe.specs import codec
 from odpipe.specs.publishing import Listing, Slider
 
 _MOST_LETTERS = 60_000  # of the study
 _MOST_VALUES = 12  # of an axis
 _MOST_LINKS = 30
+_AMOUNTS = ("1-sigma", "Noise", "Weighted as")  # columns of what was assumed
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,11 @@ def _coded(lines: str) -> list[tuple[str, str]]:
 def _listing(listing: Listing) -> Table:
     """Without the columns that are empty."""
     kept = [k for k in range(len(listing.head)) if any(row[k] for row in listing.rows)]
-    head, *rows = ([row[k] for k in kept] for row in (listing.head, *listing.rows))
+    head = [listing.head[k] for k in kept]
+    rows = [
+        [typeset_amounts(row[k]) if listing.head[k] in _AMOUNTS else row[k] for k in kept]
+        for row in listing.rows
+    ]
     return Table(head, rows, listing.title, labels=len(kept))
 
 

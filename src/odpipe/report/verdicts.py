@@ -10,7 +10,7 @@ from typing import TypeAlias
 import xarray as xr
 
 from odpipe.report.cases import sweep_of
-from odpipe.report.expectations import Check
+from odpipe.report.expectations import DIVIDED_BY, Check
 from odpipe.report.wording import case_text, label_text, number, typeset, with_unit
 
 Axes: TypeAlias = Mapping[str, xr.DataArray]
@@ -44,13 +44,14 @@ def entries(results: xr.DataTree, checks: Sequence[Check]) -> Iterator[Verdict]:
         first, counts, unit = cells[0], tally(cells), typeset(cells[0].unit)
         held = {d: axis_value(axes, d, at) for d, at in first.where.items() if d not in first.along}
         counted = ", ".join(f"{n:,} {verdict}" for verdict, n in counts.items())
+        own, *divisor = first.quantity.partition(DIVIDED_BY)
         yield Verdict(
             number=place,
             label=first.label or first.quantity,
             verdict=next(iter(counts)),
             ours=counted if first.along else with_unit(ours_text(first), unit),
             expected="" if first.along else with_independent(first, unit=unit),
-            subject=first.quantity + (f" ({case_text(held)})" if held else ""),
+            subject="".join([own, f" ({case_text(held)})" * bool(held), *divisor]),
             reason="" if "missed" in counts else first.reason,
             along=first.along,
             cells=cells,

@@ -80,9 +80,13 @@ def amount(array: xr.DataArray) -> str:
 
 
 def typeset(unit: str) -> str:
-    unit = "" if unit in ("1", "mixed") else unit
-    unit = re.sub(r"\^(-?\d)", lambda power: power[1].translate(RAISED), unit)
-    return re.sub(r"\bu(?=rad|m\b|s\b|Hz)", "µ", unit)
+    return "" if unit in ("1", "mixed") else typeset_amounts(unit)
+
+
+def typeset_amounts(text: str) -> str:
+    """`3 urad, 1 km/s^2` is `3 µrad, 1 km/s²`."""
+    text = re.sub(r"\^(-?\d)(?!\.?\d)", lambda power: power[1].translate(RAISED), text)
+    return re.sub(r"\bu(?=rad|m\b|s\b|Hz)", "µ", text)
 
 
 def with_unit(text: str, unit: str) -> str:

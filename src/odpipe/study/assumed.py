@@ -83,11 +83,14 @@ def _parameter(spec: ParameterSpec, section: ParameterSection, world: World) -> 
 
 
 def _gates(gates: Gates) -> str:
-    return (
-        f"magnitude {gates.fixed_magnitude * 1e6:g} mm/s and "
-        f"{gates.proportional_magnitude * 100:g}%; pointing {gates.fixed_pointing * 1e6:g} mm/s "
-        f"and {gates.proportional_pointing * 1e3:.4g} mrad on each axis"
-    )
+    """Without the terms that are zero: a thrust arc, for one, has none in mm/s."""
+
+    def terms(*amounts: tuple[float, str]) -> str:
+        return " and ".join(f"{value:.4g}{unit}" for value, unit in amounts if value) or "0"
+
+    magnitude = (gates.fixed_magnitude * 1e6, " mm/s"), (gates.proportional_magnitude * 100, "%")
+    pointing = (gates.fixed_pointing * 1e6, " mm/s"), (gates.proportional_pointing * 1e3, " mrad")
+    return f"magnitude {terms(*magnitude)}; pointing {terms(*pointing)} on each axis"
 
 
 def _data(

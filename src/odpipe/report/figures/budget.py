@@ -37,7 +37,7 @@ def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
     height = 1.0 + max(map(len, tables)) * (0.1 + 0.14 * sets)
     canvas = Canvas(panels, max(height, 1.8), min(panels, 2))
     for place, (panel, table) in enumerate(zip(canvas.panels, tables, strict=True)):
-        unit = picked.unit(place)
+        unit = picked.unit(place, beside=table[whole])
         values, rows = np.array(list(table.values())) / unit.size, np.arange(len(table))
         for k, series in enumerate(picked.series):
             colour = drawing.colour(k, sets)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from odpipe.errors import InputError
 from odpipe.report.cases import dated
@@ -53,7 +54,7 @@ class Picked:
         if figure.lines and not self._legend_title:
             raise no_dimension("lines", figure.lines, lookup(results, figure.quantities[0]))
 
-    def unit(self, panel: int, typical: bool = False) -> Unit:
+    def unit(self, panel: int, typical: bool = False, beside: ArrayLike = ()) -> Unit:
         """One for all that a panel shows: fit for the largest value, or for a typical one."""
         arrays = [series.arrays[panel] for series in self.series]
         if len(units := {array.attrs.get("units", "1") for array in arrays}) > 1:
@@ -62,6 +63,7 @@ class Picked:
                 "give its curves quantities with one unit"
             )
         sizes = np.abs(np.concatenate([array.values.ravel() for array in arrays]).astype(float))
+        sizes = np.append(sizes, beside)
         sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
         return unit_for(arrays[0], np.median(sizes) if typical and sizes.size else sizes)
 
