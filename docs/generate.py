@@ -65,6 +65,8 @@ def for_editors(node: Any) -> Any:
     if made.pop("x-one-or-more", False):
         listed = {"type": made.pop("type"), "items": made.pop("items", {})}
         made["anyOf"] = [listed, listed["items"]]
+    if made.pop("x-pair", False):
+        made |= {"type": ["object", "array"], "minItems": 2, "maxItems": 2}
     return made
 
 

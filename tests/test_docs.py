@@ -33,6 +33,13 @@ def test_an_editor_accepts_each_shipped_study(editor, study):
     editor.validate(json.loads(json.dumps(yaml.safe_load(study.read_text()), default=str)))
 
 
+def test_an_editor_accepts_pairs_for_windows_and_horizons(editor):
+    window, point = ["epoch", "epoch + 1 h"], ["0 deg", "5 deg"]
+    editor.validate({"tracking": {"a": {"windows": [window]}}})
+    editor.validate({"stations": {"a": {"horizon": [point]}}})
+    assert not editor.is_valid({"tracking": {"a": {"windows": [window[:1]]}}})
+
+
 def test_an_editor_flags_a_misspelt_key(editor):
     assert not editor.is_valid({"solution": {"elevation_cutof": "6 deg"}})
 

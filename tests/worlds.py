@@ -109,6 +109,9 @@ class World:
             return angles + (self.added(link, times) if self.added else 0)
         if link.observable.name == "position":
             states = scene.spacecraft.states(times[::3])
+            if self.turned is not None:  # they are made in its axes, and turned back by the model's
+                model = fixed_to_celestial(scene.timeline, times[::3])
+                states[:, :3] = erfa.rxp(model @ self.turned.T, erfa.trxp(model, states[:, :3]))
             name, axis, size = self.fix_offset
             return (states[:, :3] + size * rtn_axes(states)[:, axis] * (name == link.set)).ravel()
         if link.observable.name == "optical":

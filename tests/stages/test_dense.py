@@ -167,6 +167,7 @@ tracking:
   antenna: &set {type: azimuth_elevation, stations: [DSS-63], duration: 3 h, interval: 10 min,
                  noise: 1 mrad}
   telescope: {<<: *set, type: right_ascension_declination, stations: [DSS-14, DSS-63]}
+  fixes: {type: position, duration: 3 h, interval: 40 min, noise: 10 km}
 parameters:
   state: {position_sigma: 100 km, velocity_sigma: 100 m/s}
   angle_bias: {role: ROLE, sigma: 0.3 mrad}

@@ -60,6 +60,11 @@ class Reading(ABC):
         return np.cross(arm, self.gradient_on_earth(event))
 
     @property
+    def tied_to_earth(self) -> list[Event]:
+        """The events that an error in the Earth's orientation bears on, each with a `torque`."""
+        return [event for _, event in self.at_stations]
+
+    @property
     def at_stations(self) -> list[tuple[Station, Event]]:
         return [
             (event.participant.station, event)

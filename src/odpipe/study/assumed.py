@@ -17,6 +17,7 @@ from odpipe.dynamics.manoeuvres import COMPONENTS, MANOEUVRE
 from odpipe.dynamics.parameters import STATE, ColumnGroup
 from odpipe.estimation.frames.cartesian import STATE_COMPONENTS
 from odpipe.estimation.unknowns import in_words
+from odpipe.measurements.observables.position import Position
 from odpipe.measurements.parameters import PARAMETERS
 from odpipe.measurements.parameters.base import Bias
 from odpipe.specs.parameters import ParameterSpec
@@ -226,6 +227,11 @@ def _perfect(world: World, parameters: Sequence[ParameterSpec]) -> Iterator[str]
     shared = [kind for kind in ("earth_orientation", "solar_plasma") if kind not in active]
     if tracking.stations:
         yield from line("For every signal", [in_words(kind) for kind in shared])
+    elif "earth_orientation" in shared and any(
+        isinstance(link.observable, Position) and link.observable.center(spec.central_body) == EARTH
+        for link in tracking.links
+    ):
+        yield "For every fix: earth orientation"
     biases = []
     for kind in PARAMETERS.values():
         links = [link for link in tracking.links if isinstance(kind, Bias) and kind.fits(link)]

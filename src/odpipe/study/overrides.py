@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from odpipe.study.document import Refusal, Text, find, normal
+from odpipe.study.document import Refusal, Text, find, get, normal
 
 # Each key starts another way to say the same thing, so a table that brings one replaces the other.
 _FORMS = {"position", "range", "semi_major_axis", "latitude", "spin_radius", "file", "body"}
@@ -18,6 +18,13 @@ _RIVALS = {
     "ephemeris": ("state", "transfer"),
     "transfer": ("state", "ephemeris"),
     "state": ("transfer", "ephemeris"),
+    "space_weather": ("solar_flux", "ap"),
+    "solar_flux": ("space_weather",),
+}
+# The keys of `drag` that an atmosphere has no use for.
+_OF_OTHER_AIR = {
+    "harris_priester": ("solar_flux", "ap", "space_weather"),
+    "nrlmsise00": ("exponent",),
 }
 _SIGMAS = ("sigma", "position_sigma", "velocity_sigma")
 _OF_A_BUDGET = ("source", "optional")
@@ -88,6 +95,9 @@ def _inherited(base: dict[Any, Any], over: dict[Any, Any], path: tuple[str, ...]
         case ("trajectory", "state") | ("relays" | "analytic", _, "state") | ("stations", _):
             if any(normal(key) in _FORMS and find(base, key) is None for key in over):
                 return {}
+        case (*_, "drag") if isinstance(air := get(over, "atmosphere"), str):
+            idle = _OF_OTHER_AIR.get(normal(air), ())
+            base = {key: value for key, value in base.items() if normal(key) not in idle}
     return _without_rivals(base, over, path)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from odpipe.arrays import FloatArray
-from odpipe.astro.bodies import Body
+from odpipe.astro.bodies import EARTH, Body
 from odpipe.measurements.light_time import trace
 from odpipe.measurements.links import (
     SPACECRAFT,
@@ -18,7 +18,18 @@ from odpipe.measurements.links import (
     Scene,
 )
 from odpipe.measurements.participants import BodyCenter
-from odpipe.measurements.readings import Gradients
+from odpipe.measurements.readings import Event, Gradients
+
+
+class EarthFixed(Gradients):
+    """A fix in the Earth's own axes, which turn under the spacecraft. Its event comes first."""
+
+    @property
+    def tied_to_earth(self) -> list[Event]:
+        return [self.events[0]]
+
+    def torque(self, event: Event) -> FloatArray:
+        return np.cross(self.gradient(event), self.position_from(EARTH, event))
 
 
 @dataclass(frozen=True)
@@ -38,10 +49,15 @@ class Position(Observable):
     def routes(cls, parties: Parties) -> Iterator[Route]:
         yield Route((SPACECRAFT,))
 
+    def center(self, central_body: Body) -> Body:
+        return self.origin or central_body
+
     def observe(self, scene: Scene, link: Link, times: FloatArray) -> Observation:
-        body = self.origin or scene.spacecraft.central_body
+        body = self.center(scene.spacecraft.central_body)
         (center,) = trace([BodyCenter(body, scene.timeline)], scene.timeline, times).events
         (craft,) = scene.trace(link, times).events
         slope = np.broadcast_to(np.eye(3)[:, None], (3, len(times), 3))
-        reading = Gradients(scene.timeline, (craft, center), (slope, -slope))
+        reading = (EarthFixed if body == EARTH else Gradients)(
+            scene.timeline, (craft, center), (slope, -slope)
+        )
         return Observation(scene.spacecraft.states(times, body)[:, :3].T, [(reading, np.positive)])

@@ -53,7 +53,7 @@ def _station_coordinate(name: str, axis: int, description: str) -> Displacement:
 
 def _earth_orientation(reading: Reading, body: Body | None) -> Columns:
     """Right-handed turns: x and y are polar motion."""
-    for _, event in reading.at_stations:
+    for event in reading.tied_to_earth:
         to_fixed = transposed(fixed_to_celestial(reading.timeline, event.times))
         yield from _each(_EARTH_ROTATIONS, apply(to_fixed, reading.torque(event)))
 

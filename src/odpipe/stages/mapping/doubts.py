@@ -36,8 +36,8 @@ def doubt_prediction(view: View, cases: Sequence[Solved]) -> None:
     lacks_drag = height < _STRONG_DRAG and not spec.has(Drag.key)
     if lacks_drag or (height < HIGHEST_AIR and not varies):
         seen = beyond > DAY / 4
-        remedy = 'drag varies by tens of percent; give "forces" a "drag", and extend '
-        remedy += "budgets/low-orbit.yaml"
+        first_step = 'give "forces" a "drag", and ' * (not spec.has(Drag.key))
+        remedy = f"drag varies by tens of percent; {first_step}extend budgets/low-orbit.yaml"
     elif low:
         seen = (beyond > DAY) & (not varies)
         remedy = 'add an "acceleration" with a sigma and a "per"'

@@ -13,6 +13,7 @@ from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.measurements.links import Scene
 from odpipe.measurements.model import Samples
 from odpipe.measurements.observables.position import Position
+from odpipe.measurements.parameters.clocks import TIME_BIAS
 from odpipe.measurements.parameters.delays import IONOSPHERE
 from odpipe.specs.simulation import SimulationSpec
 from odpipe.stages.simulation.doubts import doubt_factor, doubt_frame, doubt_samples
@@ -117,7 +118,7 @@ def _true_values(
     rows: Rows,
     computed: FloatArray,
 ) -> FloatArray:
-    values, partials = computed, rows.partials
+    values, partials, stored = computed, rows.partials, rows.partials.stored
     if truth.offsets or truth.forces or spec.truth.relays:
         spacecraft = trajectory.neighbour(truth.offsets, truth.forces)
         spacecraft.require(rows.spacecraft_times)
@@ -126,10 +127,15 @@ def _true_values(
             for name, relay in spec.truth.relays.items()
         }
         scene = replace(scene, spacecraft=spacecraft, relays={**scene.relays, **moved})
-        values = rows.samples.compute(scene, without_ionosphere(spec.uncertain), truth.offsets)[0]
+        values, true = rows.samples.compute(
+            scene, without_ionosphere(spec.uncertain), truth.offsets
+        )
+        # A late tag is worth kilometres, and so it matters which orbit's rates it goes by.
+        late = {name: true[name] for name in stored if name.startswith(TIME_BIAS.name)}
+        stored = {**stored, **late}
     if (ionosphere := IONOSPHERE.name) in partials:
         values = values + (1 + truth.offsets.get(ionosphere, 0.0)) * partials[ionosphere]
-    columns = {name: column[:, None] for name, column in partials.stored.items()}
+    columns = {name: column[:, None] for name, column in stored.items()}
     times = rows.samples.times, rows.spacecraft_times
     return (
         values

@@ -43,8 +43,13 @@ def doubt_parameters(spec: SolutionSpec, unknowns: Sequence[Unknown], data: Data
                 )
 
 
-def doubt_data(data: Data, cases: Sequence[SolutionCase], used: Sequence[BoolArray]) -> None:
-    """`used` is by case, and then by set: whether any of its samples has a weight."""
+def doubt_data(
+    data: Data, cases: Sequence[SolutionCase], used: Sequence[BoolArray], has_residuals: bool
+) -> None:
+    """`used` is by case, and then by set: whether any of its samples has a weight.
+
+    A set that is left out on purpose still serves to compare with, if there are residuals.
+    """
     remedy = "check the cutoffs of elevation, Sun angle and date"
     filled = [name for name in data.sets if data.rows.of_set(name).any()]
     none = [
@@ -53,7 +58,10 @@ def doubt_data(data: Data, cases: Sequence[SolutionCase], used: Sequence[BoolArr
     ]
     warn("empty_set", f"the solution uses none of the samples; {remedy}", none)
     for k, name in enumerate(data.sets):
-        idle = [bool(own.any() and not own[k]) for own in used]
+        idle = [
+            bool(own.any() and not own[k]) and (name in case.weights or not has_residuals)
+            for case, own in zip(cases, used, strict=True)
+        ]
         if name in filled:
             text = f'the solution uses no sample of "{name}"; {remedy}, and its "use"'
             warn("empty_set", text, idle, if_always=True)

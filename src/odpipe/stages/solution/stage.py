@@ -82,7 +82,7 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
         )
 
     solved = list(map(solve, cases))
-    doubt_data(data, cases, weighted_sets)
+    doubt_data(data, cases, weighted_sets, has_residuals)
     for number, case in enumerate(cases if spec.fit else ()):
         which = np.arange(len(cases)) == number
         doubt_fit(data, problem.layout, case, solved[number], which)

@@ -1,8 +1,10 @@
 """Observed samples that are given twice: within a set's file, or by two sets."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
+from itertools import combinations
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from odpipe.measurements.repeats import measurement_of, originals
 from odpipe.specs.simulation import Observed, SharedLink, TrackingSpec
 
 _ROUNDING = 0.01  # of the noise; values that differ by less are the same
+Overlaps: TypeAlias = dict[tuple[str, str], str]  # the samples that two sets share, in words
 
 
 def without_repeats(spec: TrackingSpec, file: str) -> TrackingSpec:
@@ -36,7 +39,7 @@ def without_repeats(spec: TrackingSpec, file: str) -> TrackingSpec:
     return replace(spec, observed=tuple(kept))
 
 
-def with_shared_links(sets: Mapping[str, TrackingSpec]) -> dict[str, TrackingSpec]:
+def with_shared_links(sets: Mapping[str, TrackingSpec]) -> tuple[dict[str, TrackingSpec], Overlaps]:
     """Each set keeps its samples, since a solution may use one set without the other."""
     twins: dict[Hashable, list[tuple[Link, Observed]]] = defaultdict(list)
     for name in sorted(sets):
@@ -50,26 +53,38 @@ def with_shared_links(sets: Mapping[str, TrackingSpec]) -> dict[str, TrackingSpe
         values = np.concatenate([data.values for _, data in own])
         owner = np.repeat(np.arange(len(own)), [len(data.values) for _, data in own])
         first = originals(times)
-        again = np.flatnonzero(owner[first] != owner)
-        for one, other in np.unique([owner[first[again]], owner[again]], axis=1).T:
-            rows = again[(owner[first[again]] == one) & (owner[again] == other)]
+        # Each pair of sets, since a solution may leave out the one that has the first of them all.
+        for one, other in combinations(range(len(own)), 2):
+            mine, theirs = np.flatnonzero(owner == one), np.flatnonzero(owner == other)
+            _, left, right = np.intersect1d(first[mine], first[theirs], return_indices=True)
+            if not len(rows := theirs[right]):
+                continue
             earlier, later = own[one][0], own[other][0]
             shared |= {earlier, later}
             elapsed = times[rows] + (start - sets[later.set].start)
             found[earlier.set, later.set].append(
-                np.array([elapsed, _apart(values[rows], values[first[rows]])])
+                np.array([elapsed, _apart(values[rows], values[mine[left]])])
             )
-    for (kept, dropped), parts in found.items():
-        which = _described(sets[dropped], sets[dropped].start, *np.hstack(parts))
-        warn(
-            "repeated_samples",
-            f"The sets {kept} and {dropped} select the same samples: {which}. A solution that uses "
-            f"both counts them once, in {kept}; part the sets by their dates or stations",
-        )
-    return {
+    marked = {
         name: replace(spec, links=tuple(SharedLink.of(k) if k in shared else k for k in spec.links))
         for name, spec in sets.items()
     }
+    return marked, {
+        (kept, dropped): _described(sets[dropped], sets[dropped].start, *np.hstack(parts))
+        for (kept, dropped), parts in found.items()
+    }
+
+
+def doubt_overlaps(overlaps: Overlaps, used: Collection[str]) -> None:
+    """A set that a solution only compares with may hold any samples."""
+    for (kept, dropped), which in overlaps.items():
+        if kept in used and dropped in used:
+            warn(
+                "repeated_samples",
+                f"The sets {kept} and {dropped} select the same samples: {which}. They count "
+                f'once, in {kept}; part the sets by their dates or stations, or give one "use: '
+                'false" in the solution\'s "weights"',
+            )
 
 
 def _apart(values: FloatArray, others: FloatArray) -> FloatArray:

@@ -5,6 +5,7 @@ from odpipe.cautions import warn
 from odpipe.measurements.observables import is_ramped
 from odpipe.specs.solution import Iteration, SolutionCase, Weighting
 from odpipe.study.document import Refusal
+from odpipe.study.resolve.repeats import doubt_overlaps
 from odpipe.study.resolve.tracking import Tracking, in_units_of
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import named
@@ -39,6 +40,7 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
             weights[name] = Weighting(
                 sigmas.get("sigma"), low, entry.exponent if low else 0.0, cutoff
             )
+    doubt_overlaps(world.tracking.overlaps, weights)
     if section.ionosphere_correction and not world.ionosphere:
         raise Refusal(
             ("solution", "ionosphere_correction"), 'it needs "truth.ionosphere"; add that'

@@ -21,7 +21,7 @@ from odpipe.study.resolve.counts import doubt_mixture
 from odpipe.study.resolve.nominal_media import media_of
 from odpipe.study.resolve.observed import first_observed, observed_series
 from odpipe.study.resolve.orbit import Orbit
-from odpipe.study.resolve.repeats import with_shared_links, without_repeats
+from odpipe.study.resolve.repeats import Overlaps, with_shared_links, without_repeats
 from odpipe.study.resolve.windows import resolve_windows, with_span
 from odpipe.study.sections.base import covered, named
 from odpipe.study.sections.stations import Network
@@ -45,6 +45,7 @@ class Tracking:
     sets: dict[str, TrackingSpec]
     stations: dict[str, Station]  # those in use
     relays: list[str]  # likewise
+    overlaps: Overlaps
 
     @property
     def events(self) -> dict[str, Epoch]:
@@ -126,10 +127,10 @@ def resolve_tracking(
         name: (_observed if section.file else _simulated)(name, section, network, orbit, relays)
         for name, section in sections.items()
     }
-    sets = with_shared_links(sets)
+    sets, overlaps = with_shared_links(sets)
     names = {name for one in sets.values() for link in one.links for name in link.route.names}
     stations = {name: station for name in names - relays.keys() if (station := network.get(name))}
-    tracking = Tracking(sets, stations, sorted(names & relays.keys()))
+    tracking = Tracking(sets, stations, sorted(names & relays.keys()), overlaps)
     if tracking.size > limits.MEASUREMENTS:
         raise Refusal(
             ("tracking",),

@@ -69,6 +69,18 @@ class Section(BaseModel):
             raise Refusal(tuple(given[1:2]), f"give exactly one of {', '.join(keys)}")
 
 
+class Pair(Section):
+    """A table that may be written as the list of its first two values."""
+
+    model_config = ConfigDict(json_schema_extra={"x-pair": True})
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _from_list(cls, tree: Any, handler: Any) -> Any:
+        is_pair = isinstance(tree, list) and len(tree) == 2
+        return handler(dict(zip(cls.model_fields, tree, strict=False)) if is_pair else tree)
+
+
 # Other words for a key or a choice, which the nearest spelling would lead astray.
 _MEANT = {
     "altitude": "height",

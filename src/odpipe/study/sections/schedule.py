@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf, Tag
 
 from odpipe.measurements.revolutions import Cycle, Revolutions
 from odpipe.measurements.schedules import Schedule
@@ -20,6 +20,7 @@ from odpipe.study.sections.base import (
     Moment,
     Offset,
     OneOrMore,
+    Pair,
     Section,
     Seed,
     form,
@@ -29,7 +30,7 @@ from odpipe.study.sections.base import (
 from odpipe.study.tables.windows import WindowRow, window_rows
 
 
-class WindowSection(Section):
+class WindowSection(Pair):
     """A time when tracking is allowed. `[start, stop]` is short for the table."""
 
     start: Date
@@ -38,12 +39,6 @@ class WindowSection(Section):
     """Its end, which is not in it."""
     station: str | None = None
     """The station that it is for; by default, all."""
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _pair(cls, tree: Any, handler: Any) -> Any:
-        is_pair = isinstance(tree, list) and len(tree) == 2
-        return handler(dict(zip(("start", "stop"), tree, strict=True)) if is_pair else tree)
 
 
 class TabledWindow(WindowSection):

@@ -14,7 +14,7 @@ from odpipe.astro.dsn import ANTENNAS, station_key
 from odpipe.astro.stations import Station, from_cylindrical, from_geodetic, to_geodetic
 from odpipe.astro.time import Epoch
 from odpipe.errors import InputError, suggest
-from odpipe.study.document import KeyPath, Refusal
+from odpipe.study.document import KeyPath, Refusal, find
 from odpipe.study.files import once
 from odpipe.study.inputs import InputFile
 from odpipe.study.sections.base import (
@@ -24,6 +24,7 @@ from odpipe.study.sections.base import (
     Length,
     Name,
     OneOrMore,
+    Pair,
     Section,
     Vector,
     form,
@@ -36,7 +37,7 @@ _FORMS = (("latitude", "longitude", "height"), ("spin_radius", "longitude", "z")
 _SAME_PLACE = 1.0  # km
 
 
-class SkylineSection(Section):
+class SkylineSection(Pair):
     """A point of a station's horizon. `[azimuth, elevation]` is short for the table."""
 
     azimuth: Annotated[float, measured("rad", "-360 deg", "360 deg")]
@@ -44,14 +45,10 @@ class SkylineSection(Section):
     elevation: Latitude
     """The station tracks only above it."""
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _pair(cls, tree: Any, handler: Any) -> Any:
-        is_pair = isinstance(tree, list) and len(tree) == 2
-        return handler(dict(zip(("azimuth", "elevation"), tree, strict=True)) if is_pair else tree)
-
 
 def _as_pairs(tree: Any) -> Any:
+    if isinstance(tree, dict) and (key := find(tree, "azimuth") or find(tree, "file")):
+        raise Refusal((key,), "list each azimuth with its elevation: [[0 deg, 5 deg], ...]")
     return list(map(list, tree.items())) if isinstance(tree, dict) else tree
 
 
@@ -69,9 +66,7 @@ def _one_skyline(points: list[SkylineSection]) -> list[SkylineSection]:
 Skyline: TypeAlias = Annotated[
     list[SkylineSection],
     Field(min_length=1),
-    BeforeValidator(
-        _as_pairs, json_schema_input_type=list[SkylineSection | list[str]] | dict[str, str]
-    ),
+    BeforeValidator(_as_pairs, json_schema_input_type=list[SkylineSection] | dict[str, str]),
     AfterValidator(_one_skyline),
 ]
 
