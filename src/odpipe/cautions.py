@@ -45,7 +45,7 @@ CODES = {
     "ambiguous": "Nothing tells which turn of its modulus a fitted range is in",
     "far_fit": "A fit has moved many a priori sigmas",
     "wrong_sigma": "A fit to simulated data is many sigmas from the truth",
-    "value_factor": "Observed values are about twice or half the computed ones",
+    "value_factor": "Observed values are about twice, half or 1000 times the computed ones",
     "wrong_frame": "Position fixes seem to be in another frame than they were taken for",
     "unsaid": "A file does not say what its values or times mean, and the usual is assumed",
     "below_horizon": "A station has observed a spacecraft that it cannot have seen",

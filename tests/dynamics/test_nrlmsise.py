@@ -22,7 +22,7 @@ from support import sample, warnings_of, write_study
 from odpipe.astro.earth_orientation import fixed_to_celestial
 from odpipe.dynamics.forces import nrlmsise
 from odpipe.dynamics.forces.nrlmsise import NrlmsiseDrag
-from odpipe.dynamics.space_weather import SteadyWeather
+from odpipe.dynamics.space_weather import DailyWeather, SteadyWeather
 from odpipe.errors import InputError
 from odpipe.formats.space_weather import read_space_weather
 from odpipe.pipeline import versions
@@ -182,6 +182,7 @@ def test_a_prediction_worsens_with_either_index(solve):
     assert np.all(sigma[:, 1] > 1.2 * sigma[:, 0])
 
 
+FIXES = "tracking: {fixes: {type: position, interval: 5 min, duration: 1 h, noise: 3 m}}\n"
 FILE = drag("space_weather: sw.csv")
 LATE = "mapping: {later: {times: [2003-03-05T00:10:00]}}\n"
 
@@ -232,6 +233,29 @@ def test_a_missing_extra_is_refused_by_the_plan(tmp_path, monkeypatch):
 def test_doubtful_weather_and_idle_keys_are_warned_of(tmp_path, changes, text, code, words):
     (tmp_path / "sw.csv").write_text(text)
     assert words in warnings_of(write_study(tmp_path, STUDY, changes))[code]
+
+
+@pytest.mark.parametrize(
+    ("nominal", "true", "weather"),
+    [
+        ("solar_flux: 70, ap: 4", "space_weather: sw.csv", DailyWeather),
+        ("space_weather: sw.csv", "solar_flux: 70", SteadyWeather),
+        ("solar_flux: 70, ap: 4", "atmosphere: Harris-Priester", type(None)),
+    ],
+)
+def test_the_truths_air_displaces_the_nominal_one(tmp_path, nominal, true, weather):
+    (tmp_path / "sw.csv").write_text(table())
+    changes = FIXES + drag(nominal) + drag(true).replace("trajectory", "truth")
+    (prepared,) = prepare([write_study(tmp_path, STUDY, changes)])
+    simulation = prepared.contents.solutions.cases.values[0].family.inputs.simulation
+    (air,) = (one for one in simulation.family.task.spec.truth.forces if one.key == "drag")
+    assert type(getattr(air, "weather", None)) is weather
+    assert [one.text for one in prepared.cautions if one.code == "no_effect"] == []
+
+
+def test_a_study_that_has_drag_is_not_told_to_add_it(solve):
+    changes = FIXES + "mapping: {later: {times: [epoch + 8 h]}}"
+    assert "tens of percent; extend budgets" in solve(STUDY, changes).attrs["warnings"]
 
 
 def test_a_flare_gives_way_to_the_mean_flux():

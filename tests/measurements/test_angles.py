@@ -138,6 +138,22 @@ def test_a_time_bias_is_the_tag_less_the_true_time(tmp_path):
     assert apart(wrong[1:], right[:-1]).max() < 1e-6
 
 
+def test_a_drawn_time_bias_goes_by_the_true_orbits_rates(tmp_path):
+    """The true orbit turns 2% faster about the pole than the nominal one."""
+    faster = "truth: {draw: true, offsets: {state: {y_velocity: 60 m/s}}}\n"
+    late = "parameters: {time_bias: {sigma: 1 s, per: pass}}"
+    keys = f"{ALWAYS}, interval: 10 s, duration: 10 min"
+    right, wrong = (simulated(tmp_path, keys, faster + more)[2] for more in ("", late))
+    seconds = ((right - wrong) / np.gradient(right, 10.0, axis=0))[1:-1]
+    assert np.abs(seconds).min() > 0.01
+    assert seconds[:, 0] == pytest.approx(seconds[:, 1], rel=1e-3)
+
+
+def test_a_horizon_as_two_lists_is_refused_with_its_form(tmp_path):
+    with pytest.raises(InputError, match="list each azimuth with its elevation"):
+        specs(tmp_path, "stations: {cape: {horizon: {azimuth: [0 deg], elevation: [5 deg]}}}")
+
+
 @pytest.mark.parametrize(
     ("keys", "as_xml"),
     [

@@ -10,6 +10,7 @@ from odpipe.astro.frames import rotation_to_icrf
 from odpipe.astro.time import Timeline
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
+from odpipe.pipeline.planning.planner import prepare
 
 GM, RADIUS, TILT = 398600.435507, 7000.0, 0.9
 RATE = np.sqrt(GM / RADIUS**3)
@@ -120,6 +121,51 @@ def test_fixes_that_two_sets_select_count_once(solve, tmp_path):
     assert solve(CIRCLE, twice)["now/sigma_radial_position"].item() == pytest.approx(once)
 
 
+def test_a_set_that_is_only_compared_with_draws_no_warning(solve, tmp_path):
+    table(tmp_path)
+    sets = "tracking: {a: &a {file: fixes.csv, noise: 3 m}, b: {<<: *a, interval: 2 min}, c: *a}\n"
+    results = solve(CIRCLE, sets + "solution: {weights: {a: {use: false}, c: {use: false}}}")
+    assert np.abs(results["residuals/a/postfit"]).max() < 1e-5
+    assert not results.attrs["warnings"]
+    study = write_study(tmp_path, CIRCLE, sets + "solution: {weights: {a: {use: false}}}")
+    assert "The sets b and c select the same samples: 25," in warnings_of(study)["repeated_samples"]
+
+
+@pytest.mark.slow
+def test_fixes_of_two_sources_at_the_same_instants_both_count(solve, tmp_path):
+    table(tmp_path)
+    head, *rows = (tmp_path / "fixes.csv").read_text().splitlines()
+    moved = [f"{cells}, {float(z) + 1}" for cells, _, z in (row.rpartition(",") for row in rows)]
+    (tmp_path / "other.csv").write_text("\n".join([head, *moved]))
+    sets = """
+tracking: {a: &a {file: fixes.csv, noise: 3 m}, b: *a, c: &c {file: other.csv, noise: 3 m}, d: *c}
+"""
+    assert solve(CIRCLE, sets)["now/samples"].item() == 2 * 3 * 50
+
+
+def test_a_turn_of_the_earth_moves_the_orbit_of_its_fixes_the_other_way(solve, tmp_path):
+    fixes = "tracking: {fixes: {type: position, interval: 5 min, duration: 1 h, noise: 3 m}}\n"
+    turn = """
+parameters: {earth_orientation: {role: consider, sigma: 1 urad, components: z}}
+solution: {method: covariance}
+"""
+    now = solve(CIRCLE, fixes + turn)["now"]
+    shifts = [now[f"shift_{axis}_position"].item() for axis in ("along_track", "cross_track")]
+    assert shifts == pytest.approx(-1e-6 * RADIUS * np.array([np.cos(TILT), -np.sin(TILT)]), 1e-3)
+    (prepared,) = prepare([write_study(tmp_path, CIRCLE, fixes)])
+    assert "For every fix: earth orientation" in prepared.contents.assumed.perfect
+
+
+def test_metres_under_a_heading_of_km_are_warned_of(solve, tmp_path):
+    changes = table(tmp_path, "time_gps,x_km,y_km,z_km") + "\nsolution: {method: covariance}"
+    assert "not metres under a heading of km" in solve(CIRCLE, changes).attrs["warnings"]
+
+
+def test_weights_by_elevation_are_warned_of(tmp_path):
+    changes = table(tmp_path) + "\nsolution: {weights: {fixes: {elevation_cutoff: 10 deg}}}"
+    assert "goes by elevation" in warnings_of(write_study(tmp_path, CIRCLE, changes))["no_effect"]
+
+
 def test_inertial_fixes_taken_for_earth_fixed_are_warned_of(solve, tmp_path):
     changes = table(tmp_path, frame="icrf") + "\nsolution: {method: covariance}"
     assert "would be near it if they were inertial" in solve(CIRCLE, changes).attrs["warnings"]
@@ -137,6 +183,7 @@ def test_fixes_with_no_time_scale_are_warned_of(tmp_path):
         ("time_gps,x_eci_m,y_eci_m,z_eci_m", "", "ECI may be any of several"),
         ("time_gps,x_ecef_m,y_ecef_m,z_ecef_m", "frame: icrf", "says that it is in itrf"),
         ("time_gps,x_m,y_m,z_m", "stations: DSS-14", "no station takes position fixes"),
+        ("time_gps,x_m,y_m,z_m", "object: L74", "object: a table is of one spacecraft"),
     ],
 )
 def test_doubtful_tables_of_fixes_are_refused(tmp_path, header, keys, message):

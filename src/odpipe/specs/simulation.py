@@ -49,9 +49,11 @@ class Observed:
 class SharedLink(Link):
     """An observed link, some of whose samples another set has selected too."""
 
+    source: int = 0  # among links that measure the same, those with samples in common have one
+
     @classmethod
-    def of(cls, link: Link) -> "SharedLink":
-        return cls(**{one.name: getattr(link, one.name) for one in fields(link)})
+    def of(cls, link: Link, source: int) -> "SharedLink":
+        return cls(**{one.name: getattr(link, one.name) for one in fields(link)}, source=source)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from odpipe.stages.simulation.sampling import Taken
 
 _HORIZON = np.radians(-3.0)  # refraction and a mountain top bring a station about this far
 _FIRST_FIXES = 20  # by which the nominal orbit has not yet strayed
+_WRONG_UNIT = 500.0  # times the nominal distance
 _GLARE = np.radians(15.0)  # few cameras can look nearer the Sun
 
 
@@ -28,12 +29,15 @@ def doubt_factor(link: Link, observed: FloatArray, computed: FloatArray) -> None
 def doubt_frame(
     link: Link, timeline: Timeline, times: FloatArray, observed: FloatArray, computed: FloatArray
 ) -> None:
-    """Fixes that lie along the nominal orbit only when turned with the Earth, or turned back."""
+    """Fixes that lie along the nominal orbit only if turned with the Earth or back, or scaled."""
     if not len(times):
         return
     first = slice(3 * _FIRST_FIXES)
     fixes, nominal = (one[first].reshape(-1, 3) for one in (observed, computed))
     turn, miss = fixed_to_celestial(timeline, times[first][::3]), np.median(norm(fixes - nominal))
+    if np.median(norm(fixes) / norm(nominal)) > _WRONG_UNIT:
+        text = f'the positions of "{link.set}" are {miss:,.0f} km from the nominal orbit'
+        warn("value_factor", f"{text}; check that they are not metres under a heading of km")
     for matrix, kind, frame in (
         (transposed(turn), "inertial", "icrf"),
         (turn, "Earth-fixed", "itrf"),

@@ -16,7 +16,7 @@ def counted_once(samples: Samples, used: BoolArray) -> BoolArray:
     twins: dict[Hashable, list[int]] = defaultdict(list)
     for number, link in enumerate(samples.links):
         if isinstance(link, SharedLink):
-            twins[measurement_of(link)].append(number)
+            twins[measurement_of(link), link.source].append(number)
     counted = used.copy()
     for numbers in twins.values():
         rows = np.concatenate([np.flatnonzero(used & (samples.link == one)) for one in numbers])

@@ -72,6 +72,8 @@ def tracks_of(
         )
     if section.given("calibrations") and message != "TDM":
         warn("no_effect", f"{name}.calibrations: {message or 'a table'} holds none; remove it")
+    if section.object and not message:
+        raise Refusal((*path, "object"), "a table is of one spacecraft; remove this")
     if section.track_id:
         label = ascii_name(section.track_id).casefold()
         tracks = [one for one in tracks if ascii_name(one.label).casefold() == label]

@@ -1,7 +1,7 @@
 """Observed samples that are given twice: within a set's file, or by two sets."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import TypeAlias
@@ -16,6 +16,7 @@ from odpipe.measurements.repeats import measurement_of, originals
 from odpipe.specs.simulation import Observed, SharedLink, TrackingSpec
 
 _ROUNDING = 0.01  # of the noise; values that differ by less are the same
+_ANOTHER_SOURCE = 0.1  # of the noise; one orbit in two formats differs by less
 Overlaps: TypeAlias = dict[tuple[str, str], str]  # the samples that two sets share, in words
 
 
@@ -45,34 +46,40 @@ def with_shared_links(sets: Mapping[str, TrackingSpec]) -> tuple[dict[str, Track
     for name in sorted(sets):
         for link, data in zip(sets[name].links, sets[name].observed, strict=False):
             twins[measurement_of(link)].append((link, data))
-    shared: set[Link] = set()
+    shared: dict[Link, Link] = {}
     found: dict[tuple[str, str], list[FloatArray]] = defaultdict(list)
-    for own in (own for own in twins.values() if len(own) > 1):
-        start = sets[own[0][0].set].start
-        times = np.concatenate([(sets[link.set].start - start) + d.elapsed for link, d in own])
-        values = np.concatenate([data.values for _, data in own])
-        owner = np.repeat(np.arange(len(own)), [len(data.values) for _, data in own])
-        first = originals(times)
-        # Each pair of sets, since a solution may leave out the one that has the first of them all.
-        for one, other in combinations(range(len(own)), 2):
-            mine, theirs = np.flatnonzero(owner == one), np.flatnonzero(owner == other)
-            _, left, right = np.intersect1d(first[mine], first[theirs], return_indices=True)
-            if not len(rows := theirs[right]):
-                continue
-            earlier, later = own[one][0], own[other][0]
-            shared |= {earlier, later}
-            elapsed = times[rows] + (start - sets[later.set].start)
-            found[earlier.set, later.set].append(
-                np.array([elapsed, _apart(values[rows], values[mine[left]])])
-            )
+    for own in twins.values():
+        source, paired = np.arange(len(own)), set()
+        for one, other, common in _in_common(own, sets):
+            source[source == source[other]] = source[one]
+            paired |= {one, other}
+            found[own[one][0].set, own[other][0].set].append(common)
+        shared |= {own[k][0]: SharedLink.of(own[k][0], int(source[k])) for k in paired}
     marked = {
-        name: replace(spec, links=tuple(SharedLink.of(k) if k in shared else k for k in spec.links))
+        name: replace(spec, links=tuple(shared.get(link, link) for link in spec.links))
         for name, spec in sets.items()
     }
     return marked, {
         (kept, dropped): _described(sets[dropped], sets[dropped].start, *np.hstack(parts))
         for (kept, dropped), parts in found.items()
     }
+
+
+def _in_common(
+    twins: Sequence[tuple[Link, Observed]], sets: Mapping[str, TrackingSpec]
+) -> Iterator[tuple[int, int, FloatArray]]:
+    """Each two links that share samples, with the second's times and how far the values differ."""
+    for (one, (early, mine)), (other, (late, theirs)) in combinations(enumerate(twins), 2):
+        specs, count = (sets[early.set], sets[late.set]), len(mine.elapsed)
+        first = originals(np.r_[mine.elapsed + (specs[0].start - specs[1].start), theirs.elapsed])
+        again = first[count:] < count
+        if not again.any():
+            continue
+        apart = _apart(theirs.values[again], mine.values[first[count:][again]])
+        # No station names the source of a fix, so those that mostly differ are of two sources.
+        differ = np.median(apart) > _ANOTHER_SOURCE * min(spec.noise for spec in specs)
+        if late.observable.fewest_stations or not differ:
+            yield one, other, np.array([theirs.elapsed[again], apart])
 
 
 def doubt_overlaps(overlaps: Overlaps, used: Collection[str]) -> None:
@@ -82,8 +89,8 @@ def doubt_overlaps(overlaps: Overlaps, used: Collection[str]) -> None:
             warn(
                 "repeated_samples",
                 f"The sets {kept} and {dropped} select the same samples: {which}. They count "
-                f'once, in {kept}; part the sets by their dates or stations, or give one "use: '
-                'false" in the solution\'s "weights"',
+                'once; part the sets by their dates or stations, or give one "use: false" in the '
+                'solution\'s "weights"',
             )
 
 

@@ -36,6 +36,13 @@ def resolve_solution(section: SolutionSection, world: World) -> SolutionCase:
         )
         if entry.given("exponent") and entry.elevation_sigma is None:
             _idle(f"weights.{typed}.exponent", 'without "elevation_sigma"')
+        if not tracking_set.observable.fewest_stations:
+            for key in entry.given("elevation_cutoff", "elevation_sigma"):
+                warn(
+                    "no_effect",
+                    f"solution.weights.{typed}.{key} goes by elevation, and "
+                    f"{tracking_set.observable.words} count as at the zenith; remove it",
+                )
         if entry.use:
             weights[name] = Weighting(
                 sigmas.get("sigma"), low, entry.exponent if low else 0.0, cutoff
