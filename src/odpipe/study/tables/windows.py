@@ -127,8 +127,7 @@ def _stations(sheet: Sheet) -> list[str | None]:
             'the one above; write its name, or "all"',
         )
     return [
-        station_name(cell) if cell and cell.lower() not in EVERY_STATION else None
-        for cell in cells
+        station_name(cell) if cell and cell.lower() not in EVERY_STATION else None for cell in cells
     ]
 
 
