@@ -84,6 +84,7 @@ expect: [{label: near, quantity: sky/sigma_sky_position, below: 1 au}]
 def test_a_fit_shows_its_weighted_rms(fit):
     size = fit.results["sky/weighted_rms"].isel(run=0, cutoff=0).item()
     assert f"Weighted RMS of the fit {size:.3g}"[:-1] in words(fit.page, "answer")
+    assert "about 1 if the model and weights are right" in words(fit.page, "answer")
 
 
 def test_a_swept_frame_is_named_by_case(publish):

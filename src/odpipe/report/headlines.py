@@ -48,7 +48,7 @@ def headline(group: ResultGroup) -> Finding:
         cards.append(Card(short_name(own[name]), amount(own[name]), notes))
     case = group.data.isel(places)
     if "weighted_rms" in case:
-        how = f"{count(int(case['samples']), 'sample')}; about 1 if the model and noise are right"
+        how = f"{count(int(case['samples']), 'sample')}; about 1 if the model and weights are right"
         cards.append(Card("Weighted RMS of the fit", number(float(case["weighted_rms"])), [how]))
     basis = [shared, capital(axes_of(case))]
     return Finding(
