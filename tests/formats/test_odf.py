@@ -8,7 +8,7 @@ from dsn_files import MIDNIGHT, header, odf, record
 from hypothesis import given
 from hypothesis import strategies as st
 from messages import planned, tdm, tdm_segment
-from support import sample
+from support import sample, warnings_of
 
 from odpipe.cautions import collecting
 from odpipe.cli import main
@@ -131,6 +131,19 @@ def test_short_counts_are_compressed_in_whole_runs_against_one_frequency(tmp_pat
     assert spec.links[0].observable.count_time == 10
     assert spec.start.iso("UTC", 3) == "2020-03-01T01:00:04.500"
     assert spec.observed[0].values - 7.16e9 * 880 / 749 == pytest.approx([4.5, 24.5], abs=3e-6)
+
+
+def test_counts_that_fill_no_run_are_warned_of_though_they_are_a_whole_track(tmp_path):
+    records = [record(3600 + k, 0, count=1) for k in range(20)]
+    records += [record(3700 + k, 0, "three_way", receiver=43, count=1) for k in range(5)]
+    selected(tmp_path, "count_time: 10 s", odf(records, RAMPS))
+    assert "20% of the counts fill no 10 s" in warnings_of(tmp_path / "study.yaml")["unread"]
+
+
+def test_a_band_that_no_data_have_both_ways_selects_the_downlink(tmp_path):
+    data = odf([record(3600, 0), record(3600, 0, down="ka")], RAMPS)
+    (link,) = selected(tmp_path, "band: ka", data).links
+    assert link.frequencies == pytest.approx([7.16e9, 7.16e9 * 3344 / 749])
 
 
 def test_ramps_may_come_from_another_file(tmp_path):

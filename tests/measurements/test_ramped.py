@@ -21,6 +21,8 @@ from odpipe.measurements.links import Link, Route
 from odpipe.measurements.media import standard_zenith_delays_km
 from odpipe.measurements.model import Samples
 from odpipe.measurements.observables.range import Range
+from odpipe.results.export.tdm import tracking_segments
+from odpipe.stages.simulation import stage as simulation
 from odpipe.stages.simulation.scene import build_scene
 from odpipe.stages.trajectory import stage as trajectory
 
@@ -82,21 +84,31 @@ def as_odf(frequencies, units, ramps=RAMPS):
     return odf(records, {14: ramps})
 
 
-def as_tdm(frequencies, units):
-    def lines(key, times, values):
-        dates = np.datetime64("2020-03-01T00:00:00") + np.array(times)
-        return [f"{key} = {date} {float(one)!r}" for date, one in zip(dates, values, strict=True)]
+def date(seconds):
+    return np.datetime64("2020-03-01T00:00:00") + seconds
 
-    starts, _, at_starts, rates = zip(*RAMPS, strict=True)
+
+def lines(key, times, values):
+    return [f"{key} = {date(time)} {float(one)!r}" for time, one in zip(times, values, strict=True)]
+
+
+def ramp_lines(ramps, less=0):
+    starts, _, frequencies, rates = zip(*ramps, strict=True)
+    sent = lines("TRANSMIT_FREQ_1", starts, np.subtract(frequencies, less))
+    return sent + lines("TRANSMIT_FREQ_RATE_1", starts, rates)
+
+
+def as_tdm(frequencies, units, ramps=RAMPS, **more):
+    """Both of its frequencies are still to be corrected."""
     keys = {"TIME_SYSTEM": "UTC", "INTEGRATION_INTERVAL": 60, "INTEGRATION_REF": "END"}
     keys |= {"FREQ_OFFSET": 8.4e9, "RANGE_UNITS": "RU", "RANGE_MODULUS": 2**20}
+    keys |= {"CORRECTION_RECEIVE": 3, "CORRECTION_TRANSMIT": 7, "CORRECTIONS_APPLIED": "NO"}
     records = [
-        *lines("TRANSMIT_FREQ_1", starts, at_starts),
-        *lines("TRANSMIT_FREQ_RATE_1", starts, rates),
-        *lines("RECEIVE_FREQ_1", TAGS + 30, [one - 8_400_000_000 for one in frequencies]),
+        *(ramp_lines(ramps, less=7) if ramps else ()),
+        *lines("RECEIVE_FREQ_1", TAGS + 30, [one - 8_400_000_003 for one in frequencies]),
         *lines("RANGE", TAGS, units),
     ]
-    return tdm(tdm_segment(*records, **keys)).encode()
+    return tdm(tdm_segment(*records, **keys, **more)).encode()
 
 
 @pytest.mark.parametrize(("form", "write"), [("odf", as_odf), ("tdm", as_tdm)])
@@ -167,6 +179,57 @@ def test_a_hole_in_the_ramps_is_refused(solve, tmp_path, raw):
     (tmp_path / "a.odf").write_bytes(as_odf(*raw, RAMPS[:20] + RAMPS[21:]))
     with pytest.raises(InputError, match="a ramp is missing"):
         solve(study())
+
+
+def test_a_hole_of_seconds_under_adjoining_counts_is_refused_before_the_orbit_is_flown(tmp_path):
+    records = [record(tag, 0) for tag in range(55_000, 61_000, 60)]
+    ramps = [(36_000, 56_000, 7_160_000_000, 0), (56_002, 80_000, 7_160_000_000, 0)]
+    with pytest.raises(InputError, match=r"record 5[0-2]: a ramp is missing"):
+        planned(tmp_path, study().partition("  range:")[0], a_odf=odf(records, {14: ramps}))
+
+
+def test_an_exported_tdm_says_what_its_reduced_values_are(tmp_path, raw):
+    spec, flight = planned(tmp_path, study(), a_odf=as_odf(*raw))
+    doppler, ranges = tracking_segments("craft", simulation.run(spec, trajectory.run(flight), {}))
+    assert "reduced from raw data" in " ".join(doppler.comments)
+    assert "turn of the range code" in " ".join(ranges.comments)
+
+
+def test_a_segment_of_ramps_alone_ends_at_its_stop_time(solve, tmp_path, raw):
+    """Were it to run on, it would hide that the next is missing."""
+    (tmp_path / "a.tdm").write_bytes(
+        as_tdm(*raw, ramps=())
+        + "".join(
+            tdm_segment(*ramp_lines(own), TIME_SYSTEM="UTC", STOP_TIME=date(own[-1][1]))
+            for own in (RAMPS[:20], RAMPS[21:])
+        ).encode()
+    )
+    with pytest.raises(InputError, match="a ramp is missing"):
+        solve(study(form="tdm"))
+
+
+def test_a_set_of_three_way_data_may_lose_a_handover_but_not_all(tmp_path):
+    """The last names a sender that has long stopped."""
+    records = [record(tag, 0) for tag in TAGS.tolist()]
+    records += [record(tag, 0, "three_way", receiver=43) for tag in (70_000, 95_000)]
+    text = study().partition("  range:")[0].replace("a.odf", "a.odf, link: three_way")
+    spec, _ = planned(tmp_path, text, a_odf=odf(records, {14: RAMPS}))
+    assert len(spec.sets["doppler"].observed[0].values) == 1
+    assert "record 87: a ramp is missing" in warnings_of(tmp_path / "study.yaml")["unread"]
+    with pytest.raises(InputError, match="record 87: a ramp is missing"):
+        planned(tmp_path, text.replace("three_way", "three_way, start: 2020-03-02"))
+
+
+@pytest.mark.parametrize(
+    ("keys", "error"),
+    [
+        ({"TRANSMIT_DELAY_2": 1e-6}, "delay of 1 us, which would count twice"),
+        ({"TRANSMIT_BAND": "S"}, "no record says what DSS-14 sent in S band"),
+    ],
+)
+def test_a_tdm_that_is_at_odds_with_its_set_or_itself_is_refused(tmp_path, raw, keys, error):
+    with pytest.raises(InputError, match=error):
+        planned(tmp_path, study(form="tdm"), a_tdm=as_tdm(*raw, **keys))
 
 
 def test_one_way_doppler_has_the_slowing_of_the_spacecrafts_clock(solve, tmp_path, scene):

@@ -5,6 +5,10 @@ in a row have gained nothing. The fit then starts again on the data nearest the 
 orbit has strayed least, and takes in more as it settles. If it strays once more, it goes back to
 its best orbit and limits its steps as Levenberg and Marquardt did, which holds back what the data
 see least.
+
+Ambiguous data, such as range, would hold a fit in the turn where it began. So the others go first.
+Wild ones lie anywhere in a turn, and an orbit can be bent through any few, so a few that are left
+of many are edited too.
 """
 
 from collections.abc import Callable
@@ -23,6 +27,7 @@ from odpipe.estimation.least_squares import Problem, Solution
 _ARITHMETIC_FLOOR = 0.3
 _NEAR = 30.0  # after a step of fewer sigmas, the fit is not astray and its editing nearly settled
 _PATIENCE = 1  # steps in a row that may gain nothing
+_BY_CHANCE = 3  # so many wild samples may fit
 _SHARES = (1 / 16, 1 / 4)  # of the data, on which a fit that strays starts again
 
 
@@ -67,6 +72,7 @@ def fit(
     noise: FloatArray,
     *,
     times: FloatArray | None = None,
+    ambiguous: BoolArray | None = None,
     tolerance: float = 1e-3,
     max_iterations: int = 40,
     editing: float | None = None,
@@ -75,36 +81,52 @@ def fit(
 
     `linearise` gives the problem and the residuals for offsets of the constants from nominal. The
     a priori stays centred on nominal throughout. Processes are small, and enter linearly. `times`
-    are the samples', from the epoch, and `editing` is the limit of `editing.edit`.
+    are the samples', from the epoch, `ambiguous` marks those that repeat at a modulus, and
+    `editing` is the limit of `editing.edit`.
     """
-    search = _Search(linearise, noise, editing, max_iterations)
+    scout, search = (_Search(linearise, noise, times, editing, max_iterations) for _ in range(2))
     offsets = np.zeros(constants)
-    first = search.attempt(inverse_sigma, offsets)
-    found = search.descend(inverse_sigma, first, tolerance, may_damp=times is None)
-    if times is not None and found is None:
-        for limit in np.quantile(np.abs(times[inverse_sigma > 0]), _SHARES):
-            nearest = inverse_sigma * (np.abs(times) <= limit)
-            with suppress(Unsolvable):  # so few data may not tell the orbit
-                part = search.descend(nearest, search.attempt(nearest, offsets), _NEAR)
-                offsets = offsets if part is None else part.offsets + part.step
-        with suppress(Unsolvable):
-            first = min(first, search.attempt(inverse_sigma, offsets), key=attrgetter("misfit"))
-        found = search.descend(inverse_sigma, first, tolerance)
+    plain = inverse_sigma if ambiguous is None else inverse_sigma * ~ambiguous
+    others, scouted = plain < inverse_sigma, None
+    if others.any() and plain.any():
+        with suppress(Unsolvable):  # they may not tell the orbit
+            scouted = scout.converge(plain, offsets, _NEAR)
+    offsets = scouted.offsets + scouted.step if scouted else offsets
+    found = search.converge(inverse_sigma, offsets, tolerance)
+    if scouted and found and 0 < found.fit.used[others].sum() <= min(_BY_CHANCE, others.sum() / 5):
+        found = scout.converge(plain, offsets, tolerance) or found
     if found is None:
         raise Unsolvable(
             f"the fit diverged, or did not converge in {max_iterations} iterations: {search.last}"
         )
-    return replace(found.fit, iterations=search.iterations)
+    return replace(found.fit, iterations=scout.iterations + search.iterations)
 
 
 @dataclass(eq=False)
 class _Search:
     linearise: Callable[[FloatArray], tuple[Problem, FloatArray]]
     noise: FloatArray
+    times: FloatArray | None
     editing: float | None
     max_iterations: int
     iterations: int = 0
     last: str = ""  # what became of the latest
+
+    def converge(
+        self, inverse_sigma: FloatArray, offsets: FloatArray, tolerance: float
+    ) -> _Trial | None:
+        times, first = self.times, self.attempt(inverse_sigma, offsets)
+        found = self.descend(inverse_sigma, first, tolerance, may_damp=times is None)
+        if found or times is None:
+            return found
+        for limit in np.quantile(np.abs(times[inverse_sigma > 0]), _SHARES):
+            nearest = inverse_sigma * (np.abs(times) <= limit)
+            with suppress(Unsolvable):  # so few data may not tell the orbit
+                part = self.descend(nearest, self.attempt(nearest, offsets), _NEAR)
+                offsets = offsets if part is None else part.offsets + part.step
+        with suppress(Unsolvable):
+            first = min(first, self.attempt(inverse_sigma, offsets), key=attrgetter("misfit"))
+        return self.descend(inverse_sigma, first, tolerance)
 
     def attempt(
         self, inverse_sigma: FloatArray, offsets: FloatArray, start: BoolArray | None = None
@@ -125,14 +147,14 @@ class _Search:
         self, inverse_sigma: FloatArray, trial: _Trial, tolerance: float, may_damp: bool = True
     ) -> _Trial | None:
         """To a step within the tolerance; or to nothing, if it runs out or strays undamped."""
-        best, reach, previous, idle = trial, np.inf, np.inf, 0
+        best, reach, previous, idle, near = trial, np.inf, np.inf, 0, False
         while not (trial.size < tolerance or previous / 2 < trial.size < _ARITHMETIC_FLOOR):
             if self.iterations == self.max_iterations:
                 return None
             offsets, previous = trial.offsets + trial.damped(reach)[0], trial.size
+            near = near or previous < _NEAR  # to edit from nothing again could go round in circles
             try:
-                start = trial.fit.used if previous < _NEAR else None
-                trial = self.attempt(inverse_sigma, offsets, start)
+                trial = self.attempt(inverse_sigma, offsets, trial.fit.used if near else None)
                 idle = 0 if trial.misfit < best.misfit or trial.size < _NEAR else idle + 1
             except Unsolvable:
                 idle = _PATIENCE + 1

@@ -90,6 +90,7 @@ class Track:
     media: tuple[MediaSeries, ...] = ()  # all that its file has to be applied
     frame: str = ""  # of a position or a direction among the stars, if the file says
     told: Told = ()
+    transponder_delay: float = 0.0  # s, which the file gives and its range is freed of
     raw: Raw | None = None
     records: IntArray | None = None  # the number of each sample's record, in a binary file
 

@@ -187,7 +187,8 @@ def _track(records: _Records, epoch: Epoch, elapsed: FloatArray) -> Track:
     receiver, sender = (named_at(f"DSS-{field(5, bit, 7)}", epoch) for bit in (4, 11))
     down, up, exciter = (_BANDS[field(5, bit, 2)] for bit in (26, 28, 30))
     path = (craft, receiver) if kind == _ONE_WAY else (sender, craft, receiver)
-    first.require(np.array([kind != _TWO_WAY or sender == receiver]), "it has two stations")
+    alone = np.array([kind != _TWO_WAY or sender == receiver])
+    first.require(alone, f"it is two-way, yet has two stations, {sender} and {receiver}")
     values, count, modulus, oscillator = records.signed(3), 0.0, 0.0, 0.0
     refusal = ""
     if not (down and (kind == _ONE_WAY or (up and (exciter or kind == _RANGE)))):

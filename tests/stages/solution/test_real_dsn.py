@@ -131,6 +131,23 @@ def test_messenger_is_fitted_to_its_noise_and_passes_venus_where_it_is_said_to(s
     )
 
 
+def test_messenger_is_found_from_two_turns_of_its_range_code_away(solve):
+    """The start is 250 km nearer the Earth, and range repeats every 148 km."""
+    start = "trajectory: {state: {position: [690533.5 km, 119670 km, 313885 km]}}\n"
+    results = solve(study(MESSENGER, "odf07155.odf"), start + FIT)
+    miss = results["start"].position.values[0] - [690338.147, 119818.558, 313949.419]
+    assert np.linalg.norm(miss) < 0.5
+    assert results["residuals/range"].rms_postfit < 0.45 * M
+
+
+def test_no_range_bends_the_orbit_on_the_day_when_all_of_messengers_are_wild(solve):
+    day = "{start: 2007-06-05T00:00}"
+    changes = f"tracking: {{doppler: {day}, range: {day}}}\n{FIT}"
+    residuals = solve(study(MESSENGER, "odf07155.odf"), changes)["residuals"]
+    assert residuals["range"].edited.all()
+    assert residuals["doppler"].rms_postfit < 0.035 * MM
+
+
 def test_messengers_computed_values_are_those_of_independent_code(solve):
     """Its ranges are all 0.53 m shorter than ours, for a reason that is not known."""
     state = at_state(

@@ -99,6 +99,8 @@ def _range(
     scale = SPEED_OF_LIGHT / 2 if unit == "s" else share
     held = sum(read_delay(metadata, way, n) for n in path[1:-1] for way in ("RECEIVE", "TRANSMIT"))
     ground = read_delay(metadata, "TRANSMIT", path[0]) + read_delay(metadata, "RECEIVE", path[-1])
+    if len(path) == 3:
+        track = replace(track, transponder_delay=held)
     if ground and station_delays is None:
         track = replace(track, cautions=(*track.cautions, _delays_kept(metadata, path, ground)))
     modulus = scale * read_amount(metadata, "RANGE_MODULUS", unit)

@@ -18,6 +18,7 @@ from odpipe.formats.observations import (
     RampSeries,
 )
 from odpipe.formats.tdm.series import (
+    KEYWORD_TYPES,
     SENT_KEYS,
     SENT_RATE_KEYS,
     read_correction,
@@ -25,7 +26,7 @@ from odpipe.formats.tdm.series import (
     time_fault,
 )
 
-_SLACK = 3600.0  # s past STOP_TIME, which is that of the last record and not of the signal
+_SLACK = 3600.0  # s past a STOP_TIME that is the last sample's, and not the end of the signal
 
 
 def _pieces(
@@ -34,7 +35,8 @@ def _pieces(
     epoch: Epoch,
     frequencies: FloatArray,
     rates: FloatArray,
-    stop: float | None,
+    stop: float,
+    slack: float,
 ) -> RampSeries:
     """The records of both kinds are [time or value, record]."""
     frequencies, rates = (one[:, np.argsort(one[0], kind="stable")] for one in (frequencies, rates))
@@ -45,12 +47,13 @@ def _pieces(
     gained = np.append(0.0, np.cumsum(rate[:-1] * np.diff(times)))
     since = np.searchsorted(times, np.round(frequencies[0], 7))[given]
     frequency = frequencies[1, given] + (gained - gained[since])
-    end = stop + _SLACK if stop is not None and stop > times[-1] + 1 else np.inf
+    end = stop + slack if stop > times[-1] + 1 else np.inf
     frequency[frequencies[1, given] <= 0] = 0.0
     return RampSeries(where, transmitter, epoch, times, np.append(times[1:], end), frequency, rate)
 
 
 def read_ramps(metadata: Block, records: dict[str, list[Entry]]) -> Iterator[RampSeries]:
+    slack = _SLACK if records.keys() & KEYWORD_TYPES else 0.0
     for key, rate_key in zip(SENT_KEYS, SENT_RATE_KEYS, strict=True):
         if rate_key in records and key not in records:
             where = f"{metadata.name}:{records[rate_key][0].line}"
@@ -61,9 +64,9 @@ def read_ramps(metadata: Block, records: dict[str, list[Entry]]) -> Iterator[Ram
         if rate_key in records:
             own = read_series(rate_key, metadata, records[rate_key])
             rates = np.array([(own.epoch - sent.epoch) + own.elapsed, own.values])
-        stop, scale = None, metadata.read("TIME_SYSTEM", time_scale)
+        stop, scale = np.inf, metadata.read("TIME_SYSTEM", time_scale)
         if "STOP_TIME" in metadata:
             stop = metadata.read("STOP_TIME", partial(parse_date, scale=scale))[0] - sent.epoch
         frequencies = np.array([sent.elapsed, sent.values + read_correction(metadata, key)])
         name = metadata.read(f"PARTICIPANT_{key[-1]}", str)
-        yield _pieces(sent.where, name, sent.epoch, frequencies, rates, stop)
+        yield _pieces(sent.where, name, sent.epoch, frequencies, rates, stop, slack)

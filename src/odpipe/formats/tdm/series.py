@@ -167,7 +167,7 @@ def read_delay(metadata: Block, direction: str, participant: str) -> float:
 
 def read_correction(metadata: Block, keyword: str) -> float:
     """What is still to be added to the values, in their own unit."""
-    family = "RANGE" if keyword == "DOR" else re.sub(r"_\D+", "", keyword)
+    family = "RANGE" if keyword == "DOR" else re.sub(r"_[A-Z].*", "", keyword)
     key, unit = f"CORRECTION_{family}", _unit("RANGE" if keyword == "DOR" else keyword, metadata)
     correction = metadata.read(key, lambda text: quantity(text, unit), 0.0)
     if not correction or metadata.choice("CORRECTIONS_APPLIED", "YES", "NO") == "YES":

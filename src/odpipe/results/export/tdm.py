@@ -13,6 +13,7 @@ from odpipe.formats.tdm.reader import INSTANTANEOUS
 from odpipe.formats.tdm.series import ANGLE_KEYS
 from odpipe.measurements.bands import BANDS
 from odpipe.measurements.links import SPACECRAFT, Link, Observable
+from odpipe.measurements.observables import is_ramped
 from odpipe.stages.simulation.record import SimulationRecord
 
 
@@ -47,6 +48,8 @@ def tracking_segments(name: str, simulation: SimulationRecord) -> list[Segment]:
             metadata |= {"INTEGRATION_INTERVAL": repr(count), "INTEGRATION_REF": "MIDDLE"}
         if not link.route.one_way:
             comments.append("Values are half of those of the whole path.")
+        if is_ramped(link.observable):
+            comments += _of_raw(link)
         keywords = ANGLE_KEYS if keyword in ANGLE_KEYS else (keyword,)
         segments.append(Segment(metadata, comments, dates, values, keywords))
     if not segments:
@@ -61,6 +64,16 @@ def left_out(observables: Mapping[str, Observable]) -> list[str]:
         for name, one in observables.items()
         if not one.tdm_keyword
     ]
+
+
+def _of_raw(link: Link) -> list[str]:
+    """What its reader must know of values that were frequencies or range units."""
+    comments = ["These are reduced from raw data, and are free of any nominal media."]
+    if not link.observable.carrier_phase:
+        comments.append("Each is in the turn of the range code nearest the nominal orbit.")
+    elif link.route.one_way:
+        comments.append("They hold the oscillator's error, and its slowing by relativity.")
+    return comments
 
 
 def _of_angles(observable: Observable) -> dict[str, str]:

@@ -87,8 +87,9 @@ def doubt_fit(
             warn(
                 "bad_fit",
                 f'the residuals of "{name}" are {size:,.1f} times its noise after the fit, so the '
-                "sigmas are too small; check the time scale, stations, units and forces, or "
-                'add "editing"',
+                "sigmas are too small; check the time scale, stations, units and forces"
+                + ', or add "editing"'
+                * (not (case.fit and case.fit.editing)),
                 which,
             )
         elif data.simulation.setup.truth is None:

@@ -39,7 +39,7 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
     )
     has_residuals = spec.fit or truth is None or not estimated
 
-    weighted_sets = []
+    modulus, weighted_sets = data.simulation.modulus, []
 
     def solve(case: SolutionCase) -> Solved:
         inverse_sigma = data.inverse_sigma(case)
@@ -53,6 +53,7 @@ def run(spec: SolutionSpec, cases: Sequence[SolutionCase], data: Data) -> Soluti
                     inverse_sigma,
                     noise,
                     times=times,
+                    ambiguous=None if modulus is None else modulus > 0,
                     tolerance=case.fit.tolerance,
                     max_iterations=case.fit.max_iterations,
                     editing=case.fit.editing,

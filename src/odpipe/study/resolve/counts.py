@@ -7,7 +7,7 @@ import numpy as np
 
 from odpipe.astro.constants import DAY
 from odpipe.astro.time import Timeline
-from odpipe.cautions import Caution, warn
+from odpipe.cautions import warn
 from odpipe.formats.observations import Track
 from odpipe.measurements.bands import DOWN, band_of
 from odpipe.measurements.links import Link
@@ -19,7 +19,20 @@ _MOST_LOST = 0.1
 _MOST_SPREAD = 4.0  # of a set's count times, over which white noise doubles
 
 
-def compressed(track: Track, count_time: float) -> list[Track]:
+def compressed(tracks: Sequence[Track], count_time: float, name: str) -> list[Track]:
+    """Those of a set, with counts of at least `count_time`."""
+    kept = [one for track in tracks for one in _compressed(track, count_time)]
+    before, after = (
+        sum(len(one.elapsed) * (one.count_time or count_time) for one in own)
+        for own in (tracks, kept)
+    )
+    if kept and (lost := 1 - after / before) > _MOST_LOST:
+        text = f'{lost:.0%} of the counts fill no {count_time:g} s; shorten "count_time"'
+        warn("unread", f"{name}: {text}")
+    return kept
+
+
+def _compressed(track: Track, count_time: float) -> list[Track]:
     """The mean of each whole run of counts that fills a longer one, which is just that count.
 
     The runs start at multiples of the count time in the day of UTC. Nothing is left of a track
@@ -44,10 +57,6 @@ def compressed(track: Track, count_time: float) -> list[Track]:
     runs = rows[runs[np.all(np.abs(np.diff(clock[runs]) - own) < _SLIP, axis=1)]]
     if not len(runs):
         return []
-    cautions = track.cautions
-    if (lost := 1 - runs.size / len(track.elapsed)) > _MOST_LOST and len(runs) > 10:
-        text = f'{lost:.0%} of the counts fill no {count_time:g} s; shorten "count_time"'
-        cautions += (Caution("unread", f"{track.where}: {text}"),)
     values = track.values[runs]
     return [
         replace(
@@ -55,7 +64,6 @@ def compressed(track: Track, count_time: float) -> list[Track]:
             elapsed=track.elapsed[runs].mean(axis=1),
             values=values[:, 0] + (values - values[:, :1]).mean(axis=1),
             count_time=count_time,
-            cautions=cautions,
             records=None if track.records is None else track.records[runs[:, 0]],
         )
     ]

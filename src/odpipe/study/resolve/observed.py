@@ -130,7 +130,7 @@ def observed_series(
             f"{last}{f' at {heard}' * bool(tracks[0].kind.fewest_stations)}; widen the selection",
         )
     try:
-        drop_unramped([part for own in chosen.values() for part in own], orbit)
+        drop_unramped([part for own in chosen.values() for part in own], tracks, orbit)
     except InputError as error:
         raise Refusal((*path, "file"), str(error)) from None
     chosen = {key: left for key, own in chosen.items() if (left := [p for p in own if p[1].any()])}
@@ -259,6 +259,11 @@ def _link(
     told = tuple((key, value) for key, value in track.told if not section.given(key))
     if track.raw and not light_time:
         raise InputError('frequencies and range units need the light time; remove "light_time"')
+    if track.transponder_delay and section.transponder_delay:
+        raise InputError(
+            f"it gives the spacecraft's delay of {track.transponder_delay * 1e6:g} us, which would "
+            'count twice; remove "transponder_delay"'
+        )
     raw = (track.raw.uplink_delay, track.raw.excess) if track.raw else ()
     up, down = frequencies
     return _LinkKey(route, second, count, light_time, up, down, told, raw)

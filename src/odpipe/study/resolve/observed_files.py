@@ -84,10 +84,8 @@ def tracks_of(
     if section.round_trip and kind.components:
         warn("no_effect", f"{name}.round_trip does nothing for {kind.words}; remove it")
     tracks = with_ramps([track for track in tracks if track.kind is kind], ramps, section, path)
-    if count := section.count_time:
-        tracks = [one for track in tracks for one in compressed(track, count)]
-        if not tracks:
-            raise Refusal((*path, "count_time"), "no run of the file's counts fills it; shorten it")
+    if section.count_time and not (tracks := compressed(tracks, section.count_time, name)):
+        raise Refusal((*path, "count_time"), "no run of the file's counts fills it; shorten it")
     if "frame" in kind.keys:
         if message and section.frame:
             raise Refusal((*path, "frame"), "the file names its own; remove this")

@@ -45,15 +45,16 @@ def with_ramps(
         own = [one for one in series if station_key(one.transmitter) == station_key(transmitter)]
         return _joined(own, delay, leg, band) if own else None
 
-    kept = []
-    for track in tracks:
+    def completed(track: Track) -> Track:
         try:
-            if track.raw and not track.refusal:
-                track = _completed(track, pool, section.turnaround_ratio)
+            return _completed(track, pool, section.turnaround_ratio)
         except InputError as error:
-            track = replace(track, refusal=f"{track.where}: {error}")
-        if not track.raw or _in_bands(track, section):
-            kept.append(track)
+            return replace(track, refusal=f"{track.where}: {error}")
+
+    tracks = [completed(one) if one.raw and not one.refusal else one for one in tracks]
+    kept = [one for one in tracks if _in_bands(one, section, UP, DOWN)]
+    if not (kept or section.given("uplink")):  # the DSN's "Ka band" mostly has its uplink at X
+        kept = [one for one in tracks if _in_bands(one, section, DOWN)]
     if not kept:
         held = sorted({"/".join(filter(None, one.bands)).title() for one in tracks})
         key = section.given("band", "uplink", "downlink")[0]
@@ -75,21 +76,27 @@ def ramped_fields(track: Track) -> dict[str, Any]:
     return vars(track.raw) | {"per_cycle": range_units_per_cycle(up) if up in BANDS else None}
 
 
-def drop_unramped(parts: Sequence[tuple[Track, BoolArray]], orbit: Orbit) -> None:
+def drop_unramped(
+    parts: Sequence[tuple[Track, BoolArray]], held: Sequence[Track], orbit: Orbit
+) -> None:
     """Take out of each track's chosen rows those that surely have no ramp.
 
     A few are to be expected, where the DSN names the wrong transmitter at a handover. Many, or any
-    in the midst of a pass, mean that records are lost.
+    in the midst of a pass, mean that records are lost. Three-way data may be of handovers alone,
+    so theirs are weighed against all that the files have `held`.
     """
-    lost, count, text = False, 0, ""
+    lost, count, share, text = False, 0, 0.0, ""
     chosen = sum(int(rows.sum()) for _, rows in parts)
+    every = sum(len(track.elapsed) for track in held)
     for track, rows in parts:
         if not (track.raw and (ramps := track.raw.ramps)):
             continue
         first, last = _sent_between(ramps, track, orbit)
-        if not (bare := rows & ~ramps.meet(first, last)).any():
+        bare = rows & ~ramps.meet(first, last)
+        if not (bare := bare | _counted_through_hole(ramps, track, rows, first, last)).any():
             continue
-        in_hole = bare & ramps.has_hole(first, last)
+        half = (track.count_time or 0.0) / 2
+        in_hole = bare & ramps.has_hole(first - half, last + half)
         if not text or (in_hole.any() and not lost):
             row = int(np.argmax(in_hole if in_hole.any() else bare))
             text = (
@@ -97,14 +104,27 @@ def drop_unramped(parts: Sequence[tuple[Track, BoolArray]], orbit: Orbit) -> Non
                 f"sent for the sample received at {track.epoch + float(track.elapsed[row])}"
             )
         lost, count = lost or bool(in_hole.any()), count + int(bare.sum())
+        share += bare.sum() / (every if track.link == "three_way" else chosen)
         rows &= ~bare
-    if lost or count > _MOST_UNRAMPED * chosen:
+    if lost or share > _MOST_UNRAMPED or count == chosen:
         raise InputError(
             f"{text}, or for {count - 1:,} more; add the file that does, or leave these out by "
             '"stations", "start", "stop" or "windows"'
         )
     if count:
         warn("unread", f"{text}; it is left out, with {count - 1:,} more such")
+
+
+def _counted_through_hole(
+    ramps: Ramps, track: Track, chosen: BoolArray, first: FloatArray, last: FloatArray
+) -> BoolArray:
+    """A hole may be shorter than the light time's doubt, but adjoining counts cannot miss it."""
+    found, count = np.zeros(len(chosen), dtype=bool), track.count_time or 0.0
+    rows = np.flatnonzero(chosen)[np.argsort(track.elapsed[chosen])]
+    breaks = np.diff(track.elapsed[rows], prepend=-np.inf, append=np.inf) > 1.001 * count
+    begun, ended = last[rows[breaks[:-1]]], first[rows[breaks[1:]]]
+    found[rows] = ((begun < ended) & ramps.has_hole(begun, ended))[np.cumsum(breaks[:-1]) - 1]
+    return found & ramps.has_hole(first - count / 2, last + count / 2)
 
 
 def _sent_between(ramps: Ramps, track: Track, orbit: Orbit) -> tuple[FloatArray, FloatArray]:
@@ -153,14 +173,18 @@ def _completed(track: Track, pool: _Pool, stated_ratio: float | None) -> Track:
             if one_way
             else "add the file that has its ramps or its TRANSMIT_FREQ"
         )
-        raise InputError(f"a ramp is missing: no record says what {sender} sent; {remedy}")
+        band = f" in {up.title()} band" * (up in BANDS)
+        raise InputError(f"a ramp is missing: no record says what {sender} sent{band}; {remedy}")
     ratio = 1.0 if one_way else stated_ratio or raw.ratio
     if not is_doppler and up not in BANDS:
         raise InputError("range units are defined only for an uplink in S, X or Ka band")
     if not ratio:
         down = down if is_doppler or down in BANDS else up
         if not {up, down} <= BANDS.keys():
-            raise InputError('its bands are not among S, X and Ka; give a "turnaround_ratio"')
+            raise InputError(
+                "its frequencies are not in S, X or Ka band; check them and FREQ_OFFSET, which "
+                'adds to RECEIVE_FREQ alone, or give a "turnaround_ratio"'
+            )
         ratio = turnaround_ratio(up, down)
     track = replace(track, bands=(up, down), raw=replace(raw, ramps=ramps, ratio=ratio))
     if is_doppler and abs(received / (expected := frequencies_of(track)[DOWN]) - 1) > _MOST_SHIFT:
@@ -193,9 +217,10 @@ def _on_clock(series: RampSeries, epoch: Epoch) -> FloatArray:
     return np.array([*times, series.frequencies, series.rates])
 
 
-def _in_bands(track: Track, section: TrackingSection) -> bool:
-    """The set's keys select, where the file's bands are known."""
-    for leg, key in enumerate(("uplink", "downlink")):
+def _in_bands(track: Track, section: TrackingSection, *legs: int) -> bool:
+    """The set's keys select among raw data, where their bands are known."""
+    for leg in legs if track.raw else ():
+        key = ("uplink", "downlink")[leg]
         own, wanted = track.bands[leg].lower(), band_of(section.frequencies[leg], leg)
         if section.given("band", key) and own in BANDS and own != wanted:
             return False
