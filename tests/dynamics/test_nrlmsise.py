@@ -269,7 +269,7 @@ def test_later_days_in_the_table_change_no_key_and_another_pymsis_does(tmp_path,
         (prepared,) = prepare([write_study(tmp_path, STUDY, FILE)])
         return prepared.contents.groups["later"].cases.values[0].key
 
-    assert key(8) == key(12)
-    before, installed = versions._version("trajectory"), versions._installed
-    monkeypatch.setattr(versions, "_installed", lambda n: "9" if n == "pymsis" else installed(n))
-    assert versions._version("trajectory") != before
+    assert (before := key(8)) == key(12)
+    monkeypatch.setattr("odpipe.study.sections.drag.metadata.version", lambda name: "9")
+    assert key(8) != before
+    assert "pymsis" not in versions.libraries_of("trajectory")

@@ -3,6 +3,7 @@
 The light times are those of plain range, which real ranges to Mars hold to under a metre.
 """
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -21,6 +22,7 @@ from odpipe.measurements.links import Link, Route
 from odpipe.measurements.media import standard_zenith_delays_km
 from odpipe.measurements.model import Samples
 from odpipe.measurements.observables.range import Range
+from odpipe.report.headlines import _fitted
 from odpipe.results.export.tdm import tracking_segments
 from odpipe.stages.simulation import stage as simulation
 from odpipe.stages.simulation.scene import build_scene
@@ -135,6 +137,19 @@ def test_a_fit_finds_the_orbit_and_the_wild_samples_from_kilometres_off(solve, t
     assert results["residuals/doppler"].rms_postfit < 0.002 * MM
     error = results["start"].position.values[0] - [2735, 2216, 1418]
     assert np.linalg.norm(error) < results["start"].sigma_position.item()
+
+
+def test_the_page_of_a_fit_gives_the_fitted_elements_to_the_digits_that_are_known(
+    solve, tmp_path, raw
+):
+    (tmp_path / "a.odf").write_bytes(as_odf(*raw))
+    changes = "solution: {method: fit}\nmapping: {start: {frame: keplerian, times: epoch}}"
+    results = solve(study(x=2736), changes)
+    state = np.array([2735, 2216, 1418, 0.76, -2.35, 2.27])
+    size = 1 / (2 / np.linalg.norm(state[:3]) - state[3:] @ state[3:] / 42828.3758)
+    text = _fitted(results["start"].to_dataset().squeeze())
+    shown = re.search(r"Semi-major axis 3,(784\.\d{5,8}) km", text)[1]
+    assert 3000 + float(shown) == pytest.approx(size, abs=1e-4)
 
 
 def test_range_alone_is_warned_of_if_its_a_priori_spans_its_modulus(solve, tmp_path, raw):

@@ -20,10 +20,11 @@ _MODULES = {
 }
 _HANDING_OVER = ("pipeline/worker.py", "stages/reading.py")  # a stage its arguments
 _LIBRARIES = {
-    "trajectory": ("pymsis", "sgp4"),
+    "trajectory": ("sgp4",),
     "simulation": ("PyIRI",),
     "publish": ("xarray", "matplotlib"),
 }
+_EXTRAS = ("pymsis",)  # whose versions are only in the specs that use them
 
 
 @cache
@@ -38,6 +39,7 @@ def _installed(name: str) -> str:
 @cache
 def package_versions() -> dict[str, str]:
     names = ("odpipe", *_COMPUTING, *(name for names in _LIBRARIES.values() for name in names))
+    names += _EXTRAS
     return {name: _installed(name) for name in names if _installed(name)}
 
 

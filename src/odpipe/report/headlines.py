@@ -21,6 +21,7 @@ from odpipe.report.wording import (
     short_name,
     unit_for,
     value_text,
+    with_unit,
 )
 
 _MOST_CASES = 30  # in a table of them all
@@ -50,7 +51,7 @@ def headline(group: ResultGroup) -> Finding:
     if "weighted_rms" in case:
         how = f"{count(int(case['samples']), 'sample')}; about 1 if the model and weights are right"
         cards.append(Card("Weighted RMS of the fit", number(float(case["weighted_rms"])), [how]))
-    basis = [shared, capital(axes_of(case))]
+    basis = [shared, capital(axes_of(case)), _fitted(group.data.isel(next(iter(worst.values()))))]
     return Finding(
         group.name,
         kind,
@@ -59,6 +60,21 @@ def headline(group: ResultGroup) -> Finding:
         cards=cards,
         tables=list(_time_table(group, places, list(worst))),
     )
+
+
+def _fitted(case: xr.Dataset) -> str:
+    """The quantities themselves after a fit, each to the second digit of its sigma."""
+    texts = []
+    for name in map(str, case.data_vars):
+        quantity = name.removeprefix("correction_")
+        if quantity != name and f"value_{quantity}" in case:
+            value, sigma = case[f"value_{quantity}"], case[f"sigma_{quantity}"]
+            if np.isfinite(value) and sigma > 0:
+                unit = unit_for(value)
+                places = max(0, 1 - int(np.floor(np.log10(float(sigma) / unit.size))))
+                size = with_unit(f"{float(value) / unit.size:,.{min(places, 12)}f}", unit.name)
+                texts.append(f"{short_name(value)} {size}")
+    return f"Fitted: {'; '.join(texts)}" if texts else ""
 
 
 def _time(group: ResultGroup, places: dict[str, int]) -> str:

@@ -52,6 +52,7 @@ class NrlmsiseDrag(Force):
 
     area_per_mass: float  # with the drag coefficient
     weather: SpaceWeather
+    pymsis: str = ""  # its version, which so enters the keys of just the studies that use it
 
     @property
     def effort(self) -> float:

@@ -1,5 +1,6 @@
 """`trajectory.forces.drag`."""
 
+from importlib import metadata
 from importlib.util import find_spec
 from typing import Annotated, Self
 
@@ -79,7 +80,7 @@ class DragSection(Section):
             warn("no_effect", text, if_always=True)
         area_per_mass = self.coefficient * self.area / self.mass
         if self._is_living:
-            return NrlmsiseDrag(area_per_mass, self._weather(epoch))
+            return NrlmsiseDrag(area_per_mass, self._weather(epoch), metadata.version("pymsis"))
         return Drag(area_per_mass, self.exponent)
 
     def _weather(self, epoch: Epoch | None) -> SpaceWeather:
