@@ -20,6 +20,10 @@ tracking:
 mapping: {sky: {times: [data_end]}}
 """
 SIGMAS = {
+    "time_bias": "1 ms",
+    "once_per_revolution": "1e-11 km/s^2",
+    "inertial_acceleration": "1e-11 km/s^2",
+    "inertial_acceleration_rate": "1e-17 km/s^3",
     "troposphere_wet": "4 cm",
     "troposphere_dry": "4 cm",
     "ionosphere_day": "4 cm",
@@ -49,7 +53,8 @@ OF_BODIES = {"gravity_field", "angle_bias", "center_finding"}  # with fields and
 
 
 def test_every_type_is_tried_here_or_with_what_it_needs():
-    assert PARAMETERS.keys() - SIGMAS.keys() == {"state", "ephemeris", *OF_EARTH_ORBITS, *OF_BODIES}
+    elsewhere = {"state", "ephemeris", "position_bias", *OF_EARTH_ORBITS, *OF_BODIES}
+    assert PARAMETERS.keys() - SIGMAS.keys() == elsewhere
 
 
 @pytest.fixture
