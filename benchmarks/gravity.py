@@ -17,7 +17,7 @@ from odpipe.astro.constants import DAY
 from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.dynamics.forces.point_masses import CentralBody
 from odpipe.formats.dates import parse_date
-from odpipe.formats.gravity_files import BUILT_IN, read_field
+from odpipe.formats.gravity.files import BUILT_IN, read_field
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.stages.trajectory.flight import fly
 

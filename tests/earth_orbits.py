@@ -14,7 +14,7 @@ from odpipe.dynamics.forces.point_masses import CentralBody, ThirdBody
 from odpipe.dynamics.parameters import ColumnGroup
 from odpipe.dynamics.propagation import Dynamics
 from odpipe.formats.dates import parse_date
-from odpipe.formats.gravity_files import BUILT_IN, read_field
+from odpipe.formats.gravity.files import BUILT_IN, read_field
 from odpipe.measurements.model import Samples
 
 DAY = 86400.0

@@ -26,7 +26,7 @@ from odpipe.dynamics.forces.base import Arc
 from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.dynamics.forces.point_masses import CentralBody
 from odpipe.dynamics.propagation import Dynamics
-from odpipe.formats.gravity_files import read_field
+from odpipe.formats.gravity.files import read_field
 
 TIME = 5000.0
 TO_CELESTIAL = fixed_to_celestial(TIMELINE, np.array([TIME]))[0]

@@ -12,7 +12,7 @@ from odpipe.astro.frames import state_to_icrf
 from odpipe.astro.time import Timeline
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.element_files import has_elements, read_elements
+from odpipe.formats.orbits.element_sets import has_elements, read_elements
 from odpipe.study.file_states import element_sets
 
 NOTATIONS = ("kvn", "xml", "json", "csv")

@@ -9,7 +9,7 @@ from support import sample, warnings_of, write_study
 
 from odpipe.astro.bodies import BODIES, MOON
 from odpipe.errors import InputError
-from odpipe.formats.gravity_files import BUILT_IN, DEFAULT_FIELDS, read_field
+from odpipe.formats.gravity.files import BUILT_IN, DEFAULT_FIELDS, read_field
 
 PLACES = [(n, m) for n in range(2, 6) for m in range(n + 1)]
 IN_KM = "1.7380E+03, 4.9028E+03, 0.1E-03,    5,    5,    1, 0.0E+00, 0.0E+00"

@@ -4,7 +4,7 @@ from support import sample, warnings_of, write_study
 
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.gravity_files import BUILT_IN, read_field
+from odpipe.formats.gravity.files import BUILT_IN, read_field
 
 HEAD = """A field for tests, whose radius is the Earth's.
 begin_of_head

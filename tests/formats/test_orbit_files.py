@@ -10,9 +10,9 @@ from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import collecting
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.ephemeris import StateTable
-from odpipe.formats.horizons import read_horizons
-from odpipe.formats.orbit_messages import read_oem, read_opm
+from odpipe.formats.orbits.ephemeris import StateTable
+from odpipe.formats.orbits.horizons import read_horizons
+from odpipe.formats.orbits.messages import read_oem, read_opm
 
 TIMES = np.arange(0, 600, 60)
 

@@ -8,8 +8,8 @@ from support import sample, warnings_of
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import collecting
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import tabulated
-from odpipe.formats.sp3 import read_sp3
+from odpipe.formats.orbits.ephemeris import tabulated
+from odpipe.formats.orbits.sp3 import read_sp3
 
 TIMES = np.arange(0, 1800, 60)
 FIXED = fixed_circle(TIMES)

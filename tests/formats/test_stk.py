@@ -5,7 +5,7 @@ from support import sample
 
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
-from odpipe.formats.stk import read_stk
+from odpipe.formats.orbits.stk import read_stk
 
 TIMES = np.arange(0, 900, 60)
 STATES = circle(TIMES)

@@ -14,7 +14,7 @@ from odpipe.astro.dsn import ANTENNAS
 from odpipe.astro.stations import to_geodetic
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.gravity_files import BUILT_IN
+from odpipe.formats.gravity.files import BUILT_IN
 from odpipe.specs.codec import digest
 
 CRAFT = """

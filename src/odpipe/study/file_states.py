@@ -12,8 +12,8 @@ from odpipe.astro.ephemeris import body_state
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import Ephemeris, Stretch
-from odpipe.formats.steps import Fault, Steps
+from odpipe.formats.orbits.ephemeris import Ephemeris, Stretch
+from odpipe.formats.orbits.steps import Fault, Steps
 
 _NOW = np.zeros(1)
 _SAME_DATE = 2e-6  # s

@@ -8,16 +8,16 @@ from odpipe.astro.bodies import SolarSystem
 from odpipe.cautions import collecting, repeat
 from odpipe.errors import InputError, UnknownFormat
 from odpipe.formats import ccsds
-from odpipe.formats.element_files import has_elements, read_elements
-from odpipe.formats.ephemeris import Ephemeris, Extras
-from odpipe.formats.horizons import is_horizons, read_horizons
-from odpipe.formats.orbit_messages import read_oem, read_opm
+from odpipe.formats.orbits.element_sets import has_elements, read_elements
+from odpipe.formats.orbits.ephemeris import Ephemeris, Extras
+from odpipe.formats.orbits.horizons import is_horizons, read_horizons
+from odpipe.formats.orbits.messages import read_oem, read_opm
+from odpipe.formats.orbits.sp3 import is_sp3, read_sp3
+from odpipe.formats.orbits.spk import SpkFile, is_spice, read_spk
+from odpipe.formats.orbits.stk import is_stk, read_stk
 from odpipe.formats.packing import ZIP_MARK, require_unpacked
-from odpipe.formats.sp3 import is_sp3, read_sp3
-from odpipe.formats.spk import SpkFile, is_spice, read_spk
-from odpipe.formats.stk import is_stk, read_stk
+from odpipe.formats.tables.workbook import sheets_in
 from odpipe.formats.text import decode
-from odpipe.formats.workbook import sheets_in
 from odpipe.study import limits
 from odpipe.study.inputs import InputFile
 

@@ -35,11 +35,12 @@ from odpipe.study.load import Checked, Study
 from odpipe.study.resolve.design import Goal, resolve_design, resolve_goal
 from odpipe.study.resolve.guidance import Guided, resolve_guidance
 from odpipe.study.resolve.mapping import Output, data_end_of, first_mapping_date, resolve_mapping
-from odpipe.study.resolve.orbit import Orbit, resolve_orbit, resolve_relays
+from odpipe.study.resolve.orbit import Orbit
 from odpipe.study.resolve.parameters import for_filter, resolve_parameters
 from odpipe.study.resolve.reach import require_few_intervals, require_within_reach
 from odpipe.study.resolve.solution import resolve_solution
 from odpipe.study.resolve.tracking import first_date, resolve_tracking
+from odpipe.study.resolve.trajectory import resolve_orbit, resolve_relays
 from odpipe.study.resolve.truth import resolve_truth, true_dynamics
 from odpipe.study.resolve.weather import require_weather
 from odpipe.study.resolve.world import World

@@ -15,9 +15,9 @@ from odpipe.astro.spline import NODES, TERMS, Spline, interpolate_nodes
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.coasting import about_each
-from odpipe.formats.ephemeris import Ephemeris, StateTable
-from odpipe.formats.steps import Fault, Steps
+from odpipe.formats.orbits.coasting import about_each
+from odpipe.formats.orbits.ephemeris import Ephemeris, StateTable
+from odpipe.formats.orbits.steps import Fault, Steps
 from odpipe.study import limits
 from odpipe.study.element_starts import doubt_age
 from odpipe.study.file_states import (

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from odpipe.formats import ccsds
-from odpipe.formats.observations import Calibrations, RampSeries, Track
-from odpipe.formats.odf import is_odf
+from odpipe.formats.tracking.tracking_.observations import Calibrations, RampSeries, Track
+from odpipe.formats.tracking.tracking_.odf import is_odf
 from odpipe.study import limits
 from odpipe.study.inputs import InputFile, read_limited
 from odpipe.study.load import Study
-from odpipe.study.resolve.observed_files import holds_orbit, tracks_in
+from odpipe.study.resolve.observed.files import holds_orbit, tracks_in
 
 
 @dataclass(frozen=True)

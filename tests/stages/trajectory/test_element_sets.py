@@ -11,9 +11,9 @@ from odpipe.astro.bodies import EARTH
 from odpipe.astro.constants import DAY
 from odpipe.cautions import collecting
 from odpipe.errors import InputError
-from odpipe.formats.element_files import read_elements
-from odpipe.formats.ephemeris import tabulated
-from odpipe.formats.sp3 import read_sp3
+from odpipe.formats.orbits.element_sets import read_elements
+from odpipe.formats.orbits.ephemeris import tabulated
+from odpipe.formats.orbits.sp3 import read_sp3
 from odpipe.formats.text import decode
 from odpipe.stages.trajectory import stage
 from odpipe.study.file_states import element_sets

@@ -13,7 +13,7 @@ from odpipe.errors import Unsolvable
 from odpipe.estimation.frames.cartesian import Icrf
 from odpipe.formats.ccsds_writer import Segment, plain_name
 from odpipe.formats.dates import parse_dates
-from odpipe.formats.ephemeris import StateTable
+from odpipe.formats.orbits.ephemeris import StateTable
 from odpipe.specs.mapping import ConsiderSigmas, MappingSpec
 from odpipe.stages.mapping import stage as mapping
 from odpipe.stages.simulation.record import SimulationRecord

@@ -14,9 +14,9 @@ from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.forces.base import Arc
 from odpipe.dynamics.propagation import Dynamics
 from odpipe.errors import InputError, Unsolvable, suggest
-from odpipe.formats.coasting import orbited_body
-from odpipe.formats.ephemeris import Ephemeris
-from odpipe.formats.spk import is_spice
+from odpipe.formats.orbits.coasting import orbited_body
+from odpipe.formats.orbits.ephemeris import Ephemeris
+from odpipe.formats.orbits.spk import is_spice
 from odpipe.specs.codec import digest
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.excerpts import Source, span_of, with_excerpts
@@ -24,8 +24,8 @@ from odpipe.study.file_states import parts_of
 from odpipe.study.files import ephemeris_in, once, spk_in
 from odpipe.study.followed import Followed
 from odpipe.study.inputs import InputFile
-from odpipe.study.resolve.orbit import resolve_orbit
 from odpipe.study.resolve.reach import require_within_reach
+from odpipe.study.resolve.trajectory import resolve_orbit
 from odpipe.study.sections.bodies import BodySection
 from odpipe.study.sections.trajectory import TrajectorySection
 

@@ -13,8 +13,8 @@ from odpipe.astro.poles import IauOrientation, Pole
 from odpipe.astro.spline import NODES, Spline, interpolate_nodes
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.errors import InputError
+from odpipe.formats.orbits.spk import is_spice
 from odpipe.formats.pck import EulerAngles, read_binary_pck, read_text_pck
-from odpipe.formats.spk import is_spice
 from odpipe.study.document import KeyPath, Refusal
 from odpipe.study.excerpts import Source
 from odpipe.study.files import once, text_of

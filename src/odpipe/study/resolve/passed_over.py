@@ -7,7 +7,7 @@ import numpy as np
 from odpipe.astro.elements import apsides
 from odpipe.cautions import warn
 from odpipe.dynamics.forces.drag import HIGHEST_AIR
-from odpipe.formats.ephemeris import Extras
+from odpipe.formats.orbits.ephemeris import Extras
 from odpipe.specs.trajectory import TrajectorySpec
 from odpipe.study.document import KeyPath
 

@@ -5,8 +5,9 @@ from odpipe.cautions import warn
 from odpipe.measurements.observables import is_ramped
 from odpipe.specs.solution import Iteration, SolutionCase, Weighting
 from odpipe.study.document import Refusal
-from odpipe.study.resolve.repeats import doubt_overlaps
-from odpipe.study.resolve.tracking import Tracking, in_units_of
+from odpipe.study.resolve.links import in_units_of
+from odpipe.study.resolve.observed.repeats import doubt_overlaps
+from odpipe.study.resolve.tracking import Tracking
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import named
 from odpipe.study.sections.solution import SolutionSection, WeightsSection

@@ -8,8 +8,8 @@ from odpipe.specs.simulation import TrueOffset, TruthSpec
 from odpipe.study.document import Refusal, get, normal
 from odpipe.study.inputs import Inputs
 from odpipe.study.overrides import merge
-from odpipe.study.resolve.orbit import resolve_relays
 from odpipe.study.resolve.parameters import amounts, resolve_parameter
+from odpipe.study.resolve.trajectory import resolve_relays
 from odpipe.study.resolve.world import World
 from odpipe.study.sections.base import Name, named, validate
 from odpipe.study.sections.forces import ForcesSection

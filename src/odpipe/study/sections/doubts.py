@@ -6,7 +6,7 @@ from odpipe.astro.bodies import EARTH, MOON, Body
 from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.dynamics.forces.tides import PERMANENT_TIDE
-from odpipe.formats.gravity import GravityField
+from odpipe.formats.gravity.field import GravityField
 
 _ZERO_TIDE_C20 = -4.841695e-4  # the Earth's, as in JGM-3
 _OTHER_GM = 1e-3  # more than any giant planet's moons add to it

@@ -12,8 +12,8 @@ from odpipe.astro.time import Epoch
 from odpipe.dynamics.forces.harmonics import Harmonics
 from odpipe.dynamics.forces.tides import EARTH_TIDE_RADIUS, LOVE_NUMBERS, SolidTide
 from odpipe.errors import InputError
-from odpipe.formats.gravity import TO_ZERO_TIDE, GravityField
-from odpipe.formats.gravity_files import BUILT_IN, DEFAULT_FIELDS, read_field
+from odpipe.formats.gravity.field import TO_ZERO_TIDE, GravityField
+from odpipe.formats.gravity.files import BUILT_IN, DEFAULT_FIELDS, read_field
 from odpipe.study.document import KeyPath, Refusal, Text
 from odpipe.study.inputs import InputFile, Inputs
 from odpipe.study.sections.base import Section, one_of

@@ -19,7 +19,7 @@ from odpipe.astro.mean_elements import EARTH_J2, osculating_from_brouwer
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.dynamics.manoeuvres import Manoeuvre
 from odpipe.errors import InputError
-from odpipe.formats.ephemeris import Ephemeris, Extras
+from odpipe.formats.orbits.ephemeris import Ephemeris, Extras
 from odpipe.specs.trajectory import ElementFit
 from odpipe.study.document import Refusal, find
 from odpipe.study.element_starts import fit_to

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from odpipe.cautions import warn
-from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
 
 SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}

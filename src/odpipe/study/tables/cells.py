@@ -1,7 +1,7 @@
 """What the kinds of table share: quantities in cells, and the column that names a station."""
 
 from odpipe.errors import InputError
-from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import number
 from odpipe.study import units
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from odpipe.arrays import FloatArray
 from odpipe.astro.time import Epoch
-from odpipe.formats.headers import plain
-from odpipe.formats.observations import Track, paired_angles
-from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables.headers import plain
+from odpipe.formats.tables.sheet import Sheet
+from odpipe.formats.tracking.tracking_.observations import Track, paired_angles
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables.pointing import AzimuthElevation
 from odpipe.measurements.observables.telescope import RightAscensionDeclination

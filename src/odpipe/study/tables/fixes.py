@@ -10,9 +10,9 @@ from odpipe.astro.time import Epoch
 from odpipe.cautions import Caution
 from odpipe.errors import InputError
 from odpipe.formats.ccsds import frame_named
-from odpipe.formats.observations import Track
-from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
+from odpipe.formats.tracking.tracking_.observations import Track
 from odpipe.measurements.observables.position import Position
 from odpipe.study.tables.cells import measure
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from odpipe.cautions import warn
-from odpipe.formats.headers import Heading, TableKind
-from odpipe.formats.sheet import Sheet
-from odpipe.formats.tables import read_table
+from odpipe.formats.tables.headers import Heading, TableKind
+from odpipe.formats.tables.reader import read_table
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
 from odpipe.study import limits, units
 from odpipe.study.files import sheets_of

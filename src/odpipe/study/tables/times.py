@@ -11,8 +11,8 @@ from odpipe.astro.time import SCALES, Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
 from odpipe.formats.dates import orders_in, parse_dates, time_scale, year_first
-from odpipe.formats.headers import Heading, plain
-from odpipe.formats.sheet import Sheet
+from odpipe.formats.tables.headers import Heading, plain
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
 from odpipe.study import units
 from odpipe.study.tables.cells import base_unit, measure, number_in

@@ -9,11 +9,11 @@ import numpy as np
 
 from odpipe.cautions import warn
 from odpipe.errors import InputError, suggest
-from odpipe.formats.headers import Heading, TableKind
-from odpipe.formats.observations import Track
-from odpipe.formats.sheet import Sheet
-from odpipe.formats.tables import read_table
+from odpipe.formats.tables.headers import Heading, TableKind
+from odpipe.formats.tables.reader import read_table
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
+from odpipe.formats.tracking.tracking_.observations import Track
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.study import units

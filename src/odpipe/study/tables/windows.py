@@ -11,9 +11,9 @@ from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.headers import TableKind
-from odpipe.formats.sheet import Sheet
-from odpipe.formats.tables import read_table
+from odpipe.formats.tables.headers import TableKind
+from odpipe.formats.tables.reader import read_table
+from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
 from odpipe.study import limits
 from odpipe.study.document import normal

@@ -1,0 +1,1 @@
+"""Gravity fields: the files of each format, and those that are built in."""

@@ -1,0 +1,1 @@
+"""Files of trajectories, each of which is read into one `Ephemeris`."""
