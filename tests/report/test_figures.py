@@ -115,6 +115,21 @@ def test_a_budget_has_the_unit_of_its_total_though_every_share_is_less(sweep):
     assert panel.get_xlabel() == "1-sigma (km)"
 
 
+def test_a_heading_beside_long_labels_stays_out_of_the_next_panel(sweep):
+    renamed, sky = copy(sweep), sweep.results["sky"].to_dataset()
+    renamed.results = sweep.results.copy()
+    renamed.results["sky"] = sky.assign_coords(
+        source=[
+            name.replace("troposphere", "slowly varying troposphere")
+            for name in sky["source"].values
+        ]
+    )
+    both = "{kind: budget, quantities: [sky/sigma_sky_position, sky/sigma_sky_velocity]}"
+    with house_style():
+        (left, _, width, _), (next_left, *_) = renamed.draw(both).render("").panels
+    assert left + width <= next_left
+
+
 def test_bars_on_a_log_scale_are_still_drawn(sweep):
     canvas = sweep.draw("{kind: budget, quantities: [sky/sigma_sky_position], log: [x]}")
     assert all(bar.get_window_extent().width > 1 for bar in canvas.panels[0].patches)

@@ -99,3 +99,14 @@ def test_a_straight_fall_has_no_plane_to_be_shown_in(views):
         "state: {center", "forces: {third_bodies: []}, state: {center"
     )
     assert [view.attrs["heading"] for view in views(study)] == ["over the Earth"]
+
+
+def test_the_names_of_two_bodies_in_line_do_not_overlap(views):
+    """Seen edge on from the south of the ecliptic in December, the Earth is beside the Sun."""
+    state = "{center: sun, position: [0 au, 0.5 au, -2 au], velocity: [20 km/s, 0 km/s, 0 km/s]}"
+    with house_style():
+        canvas = orbit.draw(views(free(state, "5 d").replace("2027-01-10", "2026-12-17")), "")
+        canvas.render("")
+        names = {one.get_text(): one.get_window_extent() for one in canvas.panels[1].texts}
+    assert abs(names["Sun"].x0 - names["Earth"].x0) < names["Sun"].width
+    assert not names["Sun"].overlaps(names["Earth"])

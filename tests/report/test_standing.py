@@ -58,6 +58,7 @@ mapping: {orbit: {times: {start: epoch, duration: 3 d, interval: 1 h}}}
     for name in ("along_track", "cross_track", "radial"):
         worst = study.results[f"orbit/sigma_{name}_position"].max(keep_attrs=True)
         assert f"{name.replace('_', '-').capitalize()} position, 1σ {amount(worst)}" in answer
+    assert "each headline is at its own worst" in words(study.page, "budget")
     against_time = study.draw("{quantities: [orbit/sigma_position], x: time}")
     assert "reconstructed or predicted from all data until 2027-01-0" in against_time.case
     assert "data cutoff" in against_time.legend

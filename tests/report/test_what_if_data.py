@@ -8,7 +8,9 @@ import pytest
 import xarray as xr
 from support import ROOT, compute
 
+from odpipe.report.cases import ResultGroup
 from odpipe.report.gallery import Gallery
+from odpipe.report.what_if.cards import rough_size
 from odpipe.report.what_if.shares import shares_in
 from odpipe.report.write import write_report
 
@@ -80,6 +82,15 @@ def test_many_times_in_many_cases_stay_within_the_pages_size(sweep, tmp_path, mo
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert 300_000 < len(page) < 850_000
     assert sorted(list(one["held"]) for one in data_of(page)["groups"]) == [[], [], [], ["a"]]
+
+
+def test_times_that_no_slider_needs_claim_no_room():
+    times = xr.Dataset({"sigma_position": ("time", np.ones(10_000)), "status": ""})
+    lean, budgeted = (
+        ResultGroup("orbit", data, ["sigma_position"])
+        for data in (times, times.isel(time=[0, 1]).assign_coords(source=["noise", "drag"]))
+    )
+    assert rough_size(lean, with_times=True) < rough_size(budgeted, with_times=True)
 
 
 def test_stored_results_of_the_first_format_get_their_page(tmp_path):

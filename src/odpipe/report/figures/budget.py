@@ -48,12 +48,14 @@ def draw(results: xr.DataTree, figure: FigureSpec) -> Canvas:
             panel.bar_label(bars, texts, padding=3, size=8.5, in_layout=False)
             if series.label:
                 canvas.legend.setdefault(series.label, bars[0])
-        panel.set_yticks(rows, [drawing.shortened(name, 32) for name in table])
+        names = [drawing.shortened(name, 32) for name in table]
+        panel.set_yticks(rows, names)
         panel.set(ylim=(len(rows) - 0.4, -0.6), xlabel=unit.label(level_of(results)))
         panel.margins(x=0.18)
         panel.grid(False, axis="y")
         panel.tick_params("y", length=0, labelcolor=drawing.INK)
-        canvas.heading(panel, picked.label(place).removesuffix(f", {level_of(results)} by source"))
+        heading = picked.label(place).removesuffix(f", {level_of(results)} by source")
+        canvas.heading(panel, heading, indent=2 * max(map(len, names)) // 3)
         if not np.isfinite(values).any():
             drawing.say_empty(panel)
         elif "x" in figure.log:

@@ -110,8 +110,9 @@ class Canvas:
         self.legend_title = ""
         self.case = ""
 
-    def heading(self, panel: Axes, text: str) -> None:
-        panel.set_title(wrapped(capital(text), self.letters))
+    def heading(self, panel: Axes, text: str, indent: int = 0) -> None:
+        """`indent` is how many of its letters long labels on the left take away."""
+        panel.set_title(wrapped(capital(text), self.letters - indent))
 
     def render(self, title: str) -> Picture:
         """As PNG and SVG, laid out once for both."""

@@ -128,6 +128,8 @@ def _budget(group: ResultGroup) -> Iterator[FigureSpec]:
         caption = (
             "The shares add in squares to the total, so the longest bar is the one to shorten."
         )
+        if len(split) > 1 and group.data.sizes.get("time", 1) > 1:
+            caption += " All panels are for one time, while each headline is at its own worst."
         title, where = f"What limits the errors ({group.name})", group.where(group.headline())
         yield _figure("budget", "budget", title, group, split, where, caption=caption)
 

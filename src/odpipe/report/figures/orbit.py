@@ -17,6 +17,7 @@ from odpipe.report.wording import capital
 _UNITS = {"au": ASTRONOMICAL_UNIT, "million km": 1e6, "1000 km": 1e3, "km": 1.0}
 _GREY, _BODY = "#9aa4b1", "#d5dae1"
 _OF_SERIES = COLOURS[1:4]
+_NAME_WIDTH = 0.2  # roughly, as a share of the path's reach
 _MOST_NAMES, _MOST_DOTS = 6, 60  # of impulses, in a panel
 
 
@@ -58,10 +59,12 @@ def _draw_view(canvas: Canvas, panel: Axes, view: xr.Dataset, from_start: bool) 
     if from_start:
         canvas.legend["start"] = panel.plot(*path[0], "o", color=INK, mfc="white", zorder=4)[0]
     _draw_burns(canvas, panel, view["burn_xy"].values / size, view["burn"].values.tolist())
-    for name, own, radius in zip(
-        *(view[k].values for k in ("body", "body_xy", "radius")), strict=True
+    ends = view["body_xy"].values[:, -1] if view["body"].size else ()
+    for k, (name, own, radius) in enumerate(
+        zip(*(view[key].values for key in ("body", "body_xy", "radius")), strict=True)
     ):
-        _draw_body(panel, str(name), own / size, radius / size, radius / reach)
+        crowded = any(np.abs(own[-1] - end).max() < _NAME_WIDTH * reach for end in ends[:k])
+        _draw_body(panel, str(name), own / size, radius / size, radius / reach, crowded)
 
     x, y = (
         f"{capital(label) if label[1:2].isalpha() else label} ({unit})"
@@ -109,8 +112,13 @@ def _draw_burns(canvas: Canvas, panel: Axes, places: FloatArray, names: list[str
                 named.append(places[k])
 
 
-def _draw_body(panel: Axes, name: str, path: FloatArray, radius: float, share: float) -> None:
-    """To scale if it is a fair `share` of the picture. One that moves is shown at its end."""
+def _draw_body(
+    panel: Axes, name: str, path: FloatArray, radius: float, share: float, crowded: bool
+) -> None:
+    """To scale if it is a fair `share` of the picture. One that moves is shown at its end.
+
+    Its name is below it, or above if another body's has `crowded` that place.
+    """
     if np.ptp(path, axis=0).any():
         panel.plot(*path.T, color=MUTED, lw=0.7, ls=":", zorder=1.5)
     if share > 0.015:
@@ -121,7 +129,8 @@ def _draw_body(panel: Axes, name: str, path: FloatArray, radius: float, share: f
         x, y = path[-1]
         panel.text(x, y, shortened(name, 16), color=MUTED, ha="center", va="center", size=9)
     else:
-        _label(panel, shortened(name, 16), path[-1] - [0, radius], MUTED, -1)
+        side = 1 if crowded else -1
+        _label(panel, shortened(name, 16), path[-1] + [0, side * radius], MUTED, side)
 
 
 def _label(panel: Axes, text: str, place: FloatArray, colour: str, side: int) -> None:

@@ -35,9 +35,13 @@ _BASIS = ("time", "mapping_time", "predicted")
 
 
 def rough_size(group: ResultGroup, with_times: bool) -> float:
-    """That of all its cases, in letters, if nothing in them were repeated."""
+    """That of all its cases, in letters, if nothing in them were repeated.
+
+    Without a budget no slider moves it, and only its worst time is kept.
+    """
     sizes = group.data.sizes
-    each = sizes.get("source", 1) * (sizes.get("time", 1) if with_times else 1)
+    times = sizes.get("time", 1) if with_times and "source" in sizes else 1
+    each = sizes.get("source", 1) * times
     return group.cases * len(group.chief) * each * LETTERS_A_NUMBER
 
 
