@@ -97,6 +97,7 @@ def real_field(name, body, degree):
 
 
 @pytest.mark.parametrize(("periapsis", "speed"), [(1938.0, 1.591), (1768.0, 1.72)])
+@pytest.mark.slow
 def test_faint_degrees_can_be_left_out_of_the_orbit_and_its_partials(monkeypatch, periapsis, speed):
     field = real_field("grgm900c.cof", MOON, 200)
 

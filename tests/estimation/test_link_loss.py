@@ -97,6 +97,7 @@ def test_the_gradient_matches_finite_differences():
     np.testing.assert_allclose(frequency_gradient(relative, 14.2e9, True), 2 * one_way, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_chain_agrees_with_a_direct_draw_of_orbit_errors(solve):
     results, count, random = solve(CHAIN), 2000, np.random.default_rng(0)
     start, link = results["start"].ds.isel(time=0), results["link"].ds

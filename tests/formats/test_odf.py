@@ -14,7 +14,7 @@ from odpipe.cautions import collecting
 from odpipe.cli import main
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.tracking.tracking_.odf import read_odf
+from odpipe.formats.tracking.odf import read_odf
 
 RAMPS = {14: [(0, 40_000, 7_160_000_000.25, -0.5)], 43: [(0, 40_000, 7_161_000_000, 0.0)]}
 RECORDS = [

@@ -5,7 +5,7 @@ from messages import tdm, tdm_segment
 from odpipe.cautions import collecting
 from odpipe.errors import InputError
 from odpipe.formats.dates import parse_date
-from odpipe.formats.tracking.tracking_.tdm.reader import read_tdm
+from odpipe.formats.tracking.tdm.reader import read_tdm
 
 C, TAG = 299792.458, "2020-03-01T12:00:00"
 COUNTED = {"INTEGRATION_INTERVAL": 60, "INTEGRATION_REF": "MIDDLE"}

@@ -38,6 +38,7 @@ def test_a_new_title_draws_nothing_but_what_was_damaged(project, drawn):
     assert "Another" in (project.published / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_after_an_edit_the_figures_are_those_of_a_first_run_on_two_cores(project, drawn, tmp_path):
     project.edit("4 cm", "3 cm")
     project.compute()

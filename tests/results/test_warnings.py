@@ -209,6 +209,7 @@ def test_they_survive_the_cache_and_fail_a_strict_check(tmp_path):
     assert project.odpipe("check", "--strict", "results/study").returncode == 0
 
 
+@pytest.mark.slow
 def test_another_study_of_the_same_name_says_what_it_replaces(tmp_path, capsys):
     first, second = (Project(tmp_path / name, THREE_DAYS) for name in ("mars", "venus"))
     second.results = first.results

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from support import STUDIES
 
 from odpipe.report.expectations import judge
@@ -14,6 +15,7 @@ sweep:
 """
 
 
+@pytest.mark.slow
 def test_the_five_tables_hold(solve):
     checks = judge(solve(STUDIES / "vsop.yaml"))
     assert len(checks) == 57 + 63 + 12 + 12 + 40 + 2  # every printed cell, and two to five digits

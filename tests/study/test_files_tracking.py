@@ -212,6 +212,7 @@ def test_real_ranges_to_mars_agree_with_de440_to_a_metre(solve, mars_ranges):
 
 
 @pytest.mark.parametrize("start", ["2007-09-01", "2009-10-01", "2011-11-15"])
+@pytest.mark.slow
 def test_a_fit_of_mars_to_real_ranges_leaves_half_a_metre(solve, mars_ranges, start):
     changes = (
         f"trajectory: {{epoch: {start}, state: {{body: mars barycenter}}}}\n"

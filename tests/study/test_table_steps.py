@@ -190,6 +190,7 @@ def test_the_partials_do_not_bridge_a_gap_of_many_orbits_about_a_far_centre(tmp_
         followed(tmp_path, [20300], a_oem=text)
 
 
+@pytest.mark.slow
 def test_a_real_orbiter_s_table_about_the_sun_is_right_or_says_so(tmp_path):
     file = sample("orbits/MarsExpress_Short.bsp")
     spiceypy.furnsh(str(file))

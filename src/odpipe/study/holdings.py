@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from odpipe.formats import ccsds
-from odpipe.formats.tracking.tracking_.observations import Calibrations, RampSeries, Track
-from odpipe.formats.tracking.tracking_.odf import is_odf
+from odpipe.formats.tracking.observations import Calibrations, RampSeries, Track
+from odpipe.formats.tracking.odf import is_odf
 from odpipe.study import limits
 from odpipe.study.inputs import InputFile, read_limited
 from odpipe.study.load import Study

@@ -53,6 +53,7 @@ def test_values_are_the_same_bits_with_one_case_in_each_task(tmp_path, monkeypat
 
 
 @pytest.mark.parametrize("warm", [True, False])
+@pytest.mark.slow
 def test_a_job_keeps_blas_to_one_thread_whatever_the_user_has_set(analytic, monkeypatch, warm):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     if not warm:  # a socket cannot have so long a path

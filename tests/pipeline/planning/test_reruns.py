@@ -41,6 +41,7 @@ def test_no_order_of_keys_at_any_depth_counts(sweep):
     assert sweep.planned() == {}
 
 
+@pytest.mark.slow
 def test_touched_files_need_no_job_at_all(low_orbit):
     published = (low_orbit.published / "results.nc").stat().st_mtime_ns
     for file in [low_orbit.folder / "field.gfc", *low_orbit.store.rglob("*.*")]:

@@ -38,6 +38,7 @@ def edited(analytic):
         pytest.param(os.kill, signal.SIGTERM, id="kill", marks=SLOW),
     ],
 )
+@pytest.mark.slow
 def test_a_stopped_run_leaves_no_job_running_and_resumes(edited, afresh, send, number):
     before = edited.snapshot()
     with edited.held_at("publish") as (run, job):
@@ -72,6 +73,7 @@ def test_killing_a_jobs_own_process_kills_the_fork_that_works_for_it(edited):
     assert job != fork and all(map(has_ended, family))
 
 
+@pytest.mark.slow
 def test_a_second_run_waits_and_an_edit_changes_nothing_in_queued_jobs(edited, afresh):
     expected = afresh(edited)
     with (

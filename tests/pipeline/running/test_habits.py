@@ -107,6 +107,7 @@ def test_the_views_of_a_finished_study_show_all_its_rules_and_change_nothing(cru
     assert contents(cruise.store) == before
 
 
+@pytest.mark.slow
 def test_a_dry_run_leaves_the_store_and_a_failed_jobs_log_as_they_were(analytic):
     analytic.edit("[6 h, 8 h]", "[6 h, 8 h, 10 h]")
     assert analytic.attempt(fault="analytic 4000").returncode == 1
@@ -146,6 +147,7 @@ def test_a_module_takes_a_prefix_and_a_study_as_its_config(tmp_path):
     assert odpipe.load(tmp_path / "sub/results/study")["pass"].sizes["length"] == 2
 
 
+@pytest.mark.slow
 def test_another_workflows_default_profile_and_a_read_only_home_do_no_harm(tmp_path, monkeypatch):
     project = Project(tmp_path, ANALYTIC)
     (tmp_path / "profiles/default").mkdir(parents=True)
@@ -159,6 +161,7 @@ def test_another_workflows_default_profile_and_a_read_only_home_do_no_harm(tmp_p
 
 
 @pytest.mark.parametrize("plain", [False, pytest.param(True, marks=SLOW)])
+@pytest.mark.slow
 def test_a_study_with_no_answer_does_not_keep_the_others_from_being_published(tmp_path, plain):
     project = Project(tmp_path, ANALYTIC)
     (tmp_path / "a.yaml").write_text(LOW_ORBIT.replace("5.6 km/s", "0 km/s"))  # it falls
@@ -192,6 +195,7 @@ def test_an_option_that_cannot_be_honoured_is_refused_by_name(words):
         choose_executor(1, [], words.split())
 
 
+@pytest.mark.slow
 def test_a_report_of_results_that_an_edit_has_outdated_is_refused(analytic):
     done = analytic.attempt("--set", "title=Another", "--report", "made.html")
     assert done.returncode == 2 and "--report cannot be honoured" in done.stderr

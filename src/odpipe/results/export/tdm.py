@@ -8,9 +8,9 @@ from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.dsn import station_key
 from odpipe.errors import Unsolvable
 from odpipe.formats.ccsds_writer import Segment, plain_name
-from odpipe.formats.tracking.tracking_.tdm.angles import ANGLE_TYPES, REMARKS
-from odpipe.formats.tracking.tracking_.tdm.reader import INSTANTANEOUS
-from odpipe.formats.tracking.tracking_.tdm.series import ANGLE_KEYS
+from odpipe.formats.tracking.tdm.angles import ANGLE_TYPES, REMARKS
+from odpipe.formats.tracking.tdm.reader import INSTANTANEOUS
+from odpipe.formats.tracking.tdm.series import ANGLE_KEYS
 from odpipe.measurements.bands import BANDS
 from odpipe.measurements.links import SPACECRAFT, Link, Observable
 from odpipe.measurements.observables import is_ramped

@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.frames import FRAMES
 from odpipe.errors import InputError
-from odpipe.formats.tracking.tracking_.observations import Calibrations
+from odpipe.formats.tracking.observations import Calibrations
 from odpipe.measurements.bands import BANDS
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES

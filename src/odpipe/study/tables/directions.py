@@ -11,7 +11,7 @@ from odpipe.arrays import FloatArray
 from odpipe.astro.time import Epoch
 from odpipe.formats.tables.headers import plain
 from odpipe.formats.tables.sheet import Sheet
-from odpipe.formats.tracking.tracking_.observations import Track, paired_angles
+from odpipe.formats.tracking.observations import Track, paired_angles
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables.pointing import AzimuthElevation
 from odpipe.measurements.observables.telescope import RightAscensionDeclination

@@ -12,7 +12,7 @@ from odpipe.errors import InputError
 from odpipe.formats.ccsds import frame_named
 from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
-from odpipe.formats.tracking.tracking_.observations import Track
+from odpipe.formats.tracking.observations import Track
 from odpipe.measurements.observables.position import Position
 from odpipe.study.tables.cells import measure
 
@@ -36,7 +36,7 @@ def in_any_frame(*names: str) -> tuple[str, ...]:
 
 
 COLUMNS = {
-    **{a: in_any_frame(a, f"pos {a}", f"position {a}", f"{a} pos", f"r{a}") for a in AXES},
+    **{a: in_any_frame(a, f"pos {a}", f"position {a}", f"{a} pos") for a in AXES},
     "frame": ("reference frame", "ref frame"),
     **_QUALITY,  # a receiver's, which only describe
 }

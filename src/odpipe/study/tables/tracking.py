@@ -13,7 +13,7 @@ from odpipe.formats.tables.headers import Heading, TableKind
 from odpipe.formats.tables.reader import read_table
 from odpipe.formats.tables.sheet import Sheet
 from odpipe.formats.text import shown
-from odpipe.formats.tracking.tracking_.observations import Track
+from odpipe.formats.tracking.observations import Track
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.study import units
@@ -44,8 +44,10 @@ _DOWN = ("downlink", "receive", "receiving", "rx")
 
 
 def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[str]]) -> str:
-    """An `uplink` may as well be a band or a frequency."""
+    """An `uplink` may as well be a band or a frequency, and `rx` a receiver or a coordinate."""
     stations = {cell for column in STATION_COLUMNS for cell in known.get(column, ())}
+    if heading.word in ("ry", "rz") or (heading.word == "rx" and base_unit(heading.unit) == "km"):
+        return heading.word[1]
     if heading.word in (*_UP, *_DOWN, "sender") and all(
         cell in stations or re.fullmatch(r"(?i)(dss.?\d\d)?", cell) for cell in set(cells)
     ):

@@ -8,7 +8,7 @@ import numpy as np
 from odpipe.astro.constants import DAY
 from odpipe.astro.time import Timeline
 from odpipe.cautions import warn
-from odpipe.formats.tracking.tracking_.observations import Track
+from odpipe.formats.tracking.observations import Track
 from odpipe.measurements.bands import DOWN, band_of
 from odpipe.measurements.links import Link
 from odpipe.measurements.observables import is_ramped

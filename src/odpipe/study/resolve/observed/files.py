@@ -16,9 +16,9 @@ from odpipe.errors import InputError, UnknownFormat
 from odpipe.formats import ccsds
 from odpipe.formats.orbits.ephemeris import Ephemeris, Stretch, tabulated
 from odpipe.formats.packing import ZIP_MARK
-from odpipe.formats.tracking.tracking_.observations import Calibrations, RampSeries, Track
-from odpipe.formats.tracking.tracking_.odf import is_odf, read_odf
-from odpipe.formats.tracking.tracking_.tdm.reader import read_tdm
+from odpipe.formats.tracking.observations import Calibrations, RampSeries, Track
+from odpipe.formats.tracking.odf import is_odf, read_odf
+from odpipe.formats.tracking.tdm.reader import read_tdm
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES
 from odpipe.measurements.observables.position import Position

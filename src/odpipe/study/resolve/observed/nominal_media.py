@@ -12,7 +12,7 @@ from odpipe.astro.dsn import sites_of
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.tracking.tracking_.media_cards import read_cards
+from odpipe.formats.tracking.media_cards import read_cards
 from odpipe.measurements.calibrations import (
     CardMedia,
     NominalMedia,

@@ -11,7 +11,7 @@ from odpipe.astro.dsn import station_key
 from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.tracking.tracking_.observations import MediaSeries, Track
+from odpipe.formats.tracking.observations import MediaSeries, Track
 from odpipe.measurements.calibrations import MediaRecords
 from odpipe.study.sections.stations import Network
 

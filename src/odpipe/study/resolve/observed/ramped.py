@@ -13,7 +13,7 @@ from odpipe.astro.dsn import station_key
 from odpipe.astro.time import Epoch, Timeline
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.tracking.tracking_.observations import RampSeries, Track
+from odpipe.formats.tracking.observations import RampSeries, Track
 from odpipe.measurements.bands import (
     BANDS,
     DOWN,

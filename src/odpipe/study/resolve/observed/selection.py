@@ -16,7 +16,7 @@ from odpipe.astro.time import SCALE_DRIFT, Epoch
 from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
 from odpipe.formats.text import shown
-from odpipe.formats.tracking.tracking_.observations import Told, Track
+from odpipe.formats.tracking.observations import Told, Track
 from odpipe.measurements.bands import BANDS
 from odpipe.measurements.calibrations import MediaRecords
 from odpipe.measurements.directions import StationDirection

@@ -7,8 +7,8 @@ import numpy as np
 
 from odpipe.errors import InputError
 from odpipe.formats.ccsds import Block, Entry, frame_named, quantity
-from odpipe.formats.tracking.tracking_.observations import Told, Track, paired_angles
-from odpipe.formats.tracking.tracking_.tdm.series import (
+from odpipe.formats.tracking.observations import Told, Track, paired_angles
+from odpipe.formats.tracking.tdm.series import (
     ANGLE_KEYS,
     described,
     read_correction,

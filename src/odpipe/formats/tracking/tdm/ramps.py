@@ -14,8 +14,8 @@ from odpipe.astro.time import Epoch
 from odpipe.cautions import warn
 from odpipe.formats.ccsds import Block, Entry
 from odpipe.formats.dates import parse_date, time_scale
-from odpipe.formats.tracking.tracking_.observations import RampSeries
-from odpipe.formats.tracking.tracking_.tdm.series import (
+from odpipe.formats.tracking.observations import RampSeries
+from odpipe.formats.tracking.tdm.series import (
     KEYWORD_TYPES,
     SENT_KEYS,
     SENT_RATE_KEYS,

@@ -6,17 +6,17 @@ from odpipe.cautions import warn
 from odpipe.errors import InputError
 from odpipe.formats import ccsds
 from odpipe.formats.dates import time_scale
-from odpipe.formats.tracking.tracking_.observations import (
+from odpipe.formats.tracking.observations import (
     Calibrations,
     MediaSeries,
     RampSeries,
     Track,
 )
-from odpipe.formats.tracking.tracking_.tdm.angles import angle_track
-from odpipe.formats.tracking.tracking_.tdm.clocks import CLOCK_KEYS, ClockSeries, with_clocks
-from odpipe.formats.tracking.tracking_.tdm.radio import one_form_of_doppler, radio_track
-from odpipe.formats.tracking.tracking_.tdm.ramps import read_ramps
-from odpipe.formats.tracking.tracking_.tdm.series import (
+from odpipe.formats.tracking.tdm.angles import angle_track
+from odpipe.formats.tracking.tdm.clocks import CLOCK_KEYS, ClockSeries, with_clocks
+from odpipe.formats.tracking.tdm.radio import one_form_of_doppler, radio_track
+from odpipe.formats.tracking.tdm.ramps import read_ramps
+from odpipe.formats.tracking.tdm.series import (
     ANGLE_KEYS,
     KEYWORD_TYPES,
     METADATA_KEYS,
@@ -29,7 +29,7 @@ from odpipe.formats.tracking.tracking_.tdm.series import (
     records_of,
     time_fault,
 )
-from odpipe.formats.tracking.tracking_.tdm.unread import MEDIA_KEYS, say_unread
+from odpipe.formats.tracking.tdm.unread import MEDIA_KEYS, say_unread
 
 INSTANTANEOUS = "These values were simulated without light time."  # as a COMMENT
 _MEDIA = {"TROPO_DRY": ("dry", 1e-3), "TROPO_WET": ("wet", 1e-3), "STEC": ("electrons", 1e16)}

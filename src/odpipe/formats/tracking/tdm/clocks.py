@@ -16,7 +16,7 @@ from odpipe.astro.constants import SPEED_OF_LIGHT
 from odpipe.astro.dsn import station_key
 from odpipe.astro.time import Epoch
 from odpipe.cautions import Caution, warn
-from odpipe.formats.tracking.tracking_.observations import Track
+from odpipe.formats.tracking.observations import Track
 
 CLOCK_KEYS = ("CLOCK_BIAS", "CLOCK_DRIFT")
 _TIME_SCALE = re.compile(r"(UTC|TAI|TT|TDB|GPS)(T|[\s_(-].*)?|UTC.*", re.IGNORECASE)

@@ -11,8 +11,8 @@ from odpipe.cautions import Caution, warn
 from odpipe.errors import InputError
 from odpipe.formats.ccsds import Block, quantity
 from odpipe.formats.text import number
-from odpipe.formats.tracking.tracking_.observations import Raw, Track
-from odpipe.formats.tracking.tracking_.tdm.series import (
+from odpipe.formats.tracking.observations import Raw, Track
+from odpipe.formats.tracking.tdm.series import (
     KEYWORD_TYPES,
     RECEIVED_KEYS,
     TdmSeries,

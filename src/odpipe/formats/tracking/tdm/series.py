@@ -13,9 +13,9 @@ from odpipe.formats import ccsds
 from odpipe.formats.ccsds import Block, Entry, quantity
 from odpipe.formats.dates import parse_dates, time_scale
 from odpipe.formats.text import shown
-from odpipe.formats.tracking.tracking_.observations import Track
-from odpipe.formats.tracking.tracking_.tdm.clocks import CLOCK_KEYS
-from odpipe.formats.tracking.tracking_.tdm.unread import OTHER_DATA_KEYS, numbered, unheeded
+from odpipe.formats.tracking.observations import Track
+from odpipe.formats.tracking.tdm.clocks import CLOCK_KEYS
+from odpipe.formats.tracking.tdm.unread import OTHER_DATA_KEYS, numbered, unheeded
 from odpipe.measurements.directions import StationDirection
 from odpipe.measurements.links import Observable
 from odpipe.measurements.observables import OBSERVABLES

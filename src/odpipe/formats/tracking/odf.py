@@ -18,7 +18,7 @@ from odpipe.astro.dsn import named_at
 from odpipe.astro.time import TT_MINUS_TAI, Epoch, load_leap_seconds, tdb_minus_tt
 from odpipe.cautions import warn
 from odpipe.errors import InputError
-from odpipe.formats.tracking.tracking_.observations import RampSeries, Raw, Track
+from odpipe.formats.tracking.observations import RampSeries, Raw, Track
 from odpipe.measurements.bands import BANDS, DOWN, MULTIPLES, UP
 from odpipe.measurements.observables.doppler import Doppler
 from odpipe.measurements.observables.range import Range
