@@ -257,3 +257,11 @@ def test_a_wild_sample_at_the_end_of_a_line_does_not_drag_the_fit_to_itself():
     fitted = fit(*curve(observed, lambda k, t: k * times, lambda k, t: times), editing=3.0)
     assert np.flatnonzero(~fitted.used).tolist() == [20]
     assert fitted.solution.estimate[0, 0] == pytest.approx(2.0)
+
+
+def test_a_poor_model_loses_no_sample_that_the_plain_rule_keeps():
+    """A fifth of the samples stand 5 sigmas off the rest, which is 2 RMS from the mean of all."""
+    observed = 3 * np.tile([1.0, -1.0], 50) + 15 * (np.arange(100) < 20)
+    assert fit(
+        *curve(observed, lambda k, t: k + 0 * t, lambda k, t: 1 + 0 * t), editing=3.0
+    ).used.all()

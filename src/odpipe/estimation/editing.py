@@ -2,15 +2,19 @@
 
 The rule is simple: those beyond so many times the weighted RMS of the rest. But least squares
 follows a wild sample wherever it goes, and then the rule cannot see it. So wherever the residuals
-are not noise, the rule starts from the fit with the least sum of absolute residuals. A sample pulls
-on that by its sign alone, however wild it is.
+are not noise, the rule is also started from the fit with the least sum of absolute residuals. A
+sample pulls on that by its sign alone, however wild it is. That start wins only if it ends clearly
+better, since under a poor model it would leave out whole passes for a small gain.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from odpipe.arrays import BoolArray, FloatArray
+from odpipe.errors import Unsolvable
 from odpipe.estimation.least_squares import Problem, Solution
 from odpipe.estimation.scatter import rms
 
@@ -18,6 +22,7 @@ _MOST_EDITS = 20
 _MOST_REWEIGHTINGS = 100
 _NOISE_LIKE = 1.5  # an RMS of up to so many times the noise's hides nothing wild
 _MEDIAN_OF_NORMAL = 0.6745  # of its absolute value
+_Edited: TypeAlias = tuple[Solution, FloatArray, BoolArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +42,7 @@ class Linearised:
         return solution, self.residuals - self.problem.predict(solution.estimate)
 
 
-def edit(
-    linear: Linearised, limit: float | None, start: BoolArray | None = None
-) -> tuple[Solution, FloatArray, BoolArray]:
+def edit(linear: Linearised, limit: float | None, start: BoolArray | None = None) -> _Edited:
     """The solution, its residuals and the samples that it uses. Every one is judged afresh.
 
     A sample within `limit` times its own noise is always kept. `start` is a choice to begin from.
@@ -50,10 +53,25 @@ def edit(
     if limit is None or not used.any():
         return solution, postfit, used
     floor = linear.noise * weights
-    if start is None and rms((postfit * weights)[used]) > _NOISE_LIKE * rms(floor[used]):
-        weighted, scale = _least_absolute(linear, floor)
-        used = used & (weighted <= max(limit, 3.0) * scale)
-        solution, postfit = linear.solve(used)
+
+    def size(edited: _Edited) -> float:
+        return rms((edited[1] * weights)[edited[2]])
+
+    plain = _settled(linear, limit, (solution, postfit, used))
+    if start is not None or rms((postfit * weights)[used]) <= _NOISE_LIKE * rms(floor[used]):
+        return plain
+    weighted, scale = _least_absolute(linear, floor)
+    sound = used & (weighted <= max(limit, 3.0) * scale)
+    with suppress(Unsolvable):
+        robust = _settled(linear, limit, (*linear.solve(sound), sound))
+        if size(robust) < size(plain) / 2 or robust[2].sum() > plain[2].sum():
+            return robust
+    return plain
+
+
+def _settled(linear: Linearised, limit: float, start: _Edited) -> _Edited:
+    weights, floor = linear.inverse_sigma, linear.noise * linear.inverse_sigma
+    solution, postfit, used = start
     for _ in range(_MOST_EDITS):
         weighted = np.abs(postfit) * weights
         kept = (weights > 0) & (weighted <= limit * np.maximum(rms(weighted[used]), floor))

@@ -44,10 +44,8 @@ _DOWN = ("downlink", "receive", "receiving", "rx")
 
 
 def _by_contents(heading: Heading, cells: list[str], known: Mapping[str, list[str]]) -> str:
-    """An `uplink` may as well be a band or a frequency, and `rx` a receiver or a coordinate."""
+    """An `uplink` may as well be a band or a frequency."""
     stations = {cell for column in STATION_COLUMNS for cell in known.get(column, ())}
-    if heading.word in ("ry", "rz") or (heading.word == "rx" and base_unit(heading.unit) == "km"):
-        return heading.word[1]
     if heading.word in (*_UP, *_DOWN, "sender") and all(
         cell in stations or re.fullmatch(r"(?i)(dss.?\d\d)?", cell) for cell in set(cells)
     ):
