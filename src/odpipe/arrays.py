@@ -61,6 +61,10 @@ def jacobian(function: Callable[[FloatArray], FloatArray], point: FloatArray) ->
     return np.stack(columns, axis=-1)
 
 
+def nearest_turns(values: FloatArray, modulus: FloatArray) -> FloatArray:
+    """The nearest whole multiple of a modulus. One of zero is none."""
+    return modulus * np.round(values / np.where(modulus > 0, modulus, np.inf))
+
+
 def within_half(values: FloatArray, modulus: FloatArray) -> FloatArray:
-    """Less the nearest whole number of turns. A modulus of zero is none."""
-    return values - modulus * np.round(values / np.where(modulus > 0, modulus, np.inf))
+    return values - nearest_turns(values, modulus)

@@ -9,7 +9,7 @@ better, since under a poor model it would leave out whole passes for a small gai
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,12 @@ _MOST_EDITS = 20
 _MOST_REWEIGHTINGS = 100
 _NOISE_LIKE = 1.5  # an RMS of up to so many times the noise's hides nothing wild
 _MEDIAN_OF_NORMAL = 0.6745  # of its absolute value
-_Edited: TypeAlias = tuple[Solution, FloatArray, BoolArray]
+
+
+class Edited(NamedTuple):
+    solution: Solution
+    postfit: FloatArray  # the residuals that it leaves
+    used: BoolArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,50 +40,48 @@ class Linearised:
     noise: FloatArray
     a_priori: FloatArray
 
-    def solve(self, used: BoolArray) -> tuple[Solution, FloatArray]:
-        """With the residuals that it leaves."""
+    def solve(self, used: BoolArray) -> Edited:
         weights = self.inverse_sigma * used
         solution = self.problem.solve(weights, self.noise, self.residuals, self.a_priori)
-        return solution, self.residuals - self.problem.predict(solution.estimate)
+        return Edited(solution, self.residuals - self.problem.predict(solution.estimate), used)
 
 
-def edit(linear: Linearised, limit: float | None, start: BoolArray | None = None) -> _Edited:
+def edit(linear: Linearised, limit: float | None, start: BoolArray | None = None) -> Edited:
     """The solution, its residuals and the samples that it uses. Every one is judged afresh.
 
     A sample within `limit` times its own noise is always kept. `start` is a choice to begin from.
     """
     weights = linear.inverse_sigma
     used = weights > 0 if start is None else start
-    solution, postfit = linear.solve(used)
+    first = linear.solve(used)
     if limit is None or not used.any():
-        return solution, postfit, used
+        return first
     floor = linear.noise * weights
 
-    def size(edited: _Edited) -> float:
-        return rms((edited[1] * weights)[edited[2]])
+    def size(edited: Edited) -> float:
+        return rms((edited.postfit * weights)[edited.used])
 
-    plain = _settled(linear, limit, (solution, postfit, used))
-    if start is not None or rms((postfit * weights)[used]) <= _NOISE_LIKE * rms(floor[used]):
+    plain = _settled(linear, limit, first)
+    if start is not None or size(first) <= _NOISE_LIKE * rms(floor[used]):
         return plain
     weighted, scale = _least_absolute(linear, floor)
     sound = used & (weighted <= max(limit, 3.0) * scale)
     with suppress(Unsolvable):
-        robust = _settled(linear, limit, (*linear.solve(sound), sound))
-        if size(robust) < size(plain) / 2 or robust[2].sum() > plain[2].sum():
+        robust = _settled(linear, limit, linear.solve(sound))
+        if size(robust) < size(plain) / 2 or robust.used.sum() > plain.used.sum():
             return robust
     return plain
 
 
-def _settled(linear: Linearised, limit: float, start: _Edited) -> _Edited:
+def _settled(linear: Linearised, limit: float, edited: Edited) -> Edited:
     weights, floor = linear.inverse_sigma, linear.noise * linear.inverse_sigma
-    solution, postfit, used = start
     for _ in range(_MOST_EDITS):
-        weighted = np.abs(postfit) * weights
-        kept = (weights > 0) & (weighted <= limit * np.maximum(rms(weighted[used]), floor))
-        if np.array_equal(kept, used):
+        weighted = np.abs(edited.postfit) * weights
+        kept = (weights > 0) & (weighted <= limit * np.maximum(rms(weighted[edited.used]), floor))
+        if np.array_equal(kept, edited.used):
             break
-        solution, postfit = linear.solve(used := kept)
-    return solution, postfit, used
+        edited = linear.solve(kept)
+    return edited
 
 
 def _least_absolute(linear: Linearised, floor: FloatArray) -> tuple[FloatArray, FloatArray]:

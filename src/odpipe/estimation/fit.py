@@ -151,7 +151,8 @@ class _Search:
         while not (trial.size < tolerance or previous / 2 < trial.size < _ARITHMETIC_FLOOR):
             if self.iterations == self.max_iterations:
                 return None
-            offsets, previous = trial.offsets + trial.damped(reach)[0], trial.size
+            step = trial.step if np.isinf(reach) else trial.damped(reach)[0]
+            offsets, previous = trial.offsets + step, trial.size
             near = near or previous < _NEAR  # to edit from nothing again could go round in circles
             try:
                 trial = self.attempt(inverse_sigma, offsets, trial.fit.used if near else None)

@@ -42,7 +42,7 @@ class Ramps:
     def cover(self, first: FloatArray, last: FloatArray) -> BoolArray:
         """Whether the frequency is known all through each span."""
         early, late = self._piece(first), self._piece(last)
-        gaps = np.append(0, np.cumsum(self.starts[1:] - self.stops[:-1] > _SEAM))
+        gaps = np.append(0, np.cumsum(self._gaps > _SEAM))
         within = (first >= self.starts[0] - _SEAM) & (last <= self.stops[late] + _SEAM)
         return within & (gaps[early] == gaps[late])
 
@@ -52,10 +52,14 @@ class Ramps:
 
     def has_hole(self, first: FloatArray, last: FloatArray) -> BoolArray:
         """Whether each span meets a gap that is too short to be one between passes."""
-        gaps = self.starts[1:] - self.stops[:-1]
-        holes = np.flatnonzero((gaps > _SEAM) & (gaps < _BETWEEN_PASSES))
+        holes = np.flatnonzero((self._gaps > _SEAM) & (self._gaps < _BETWEEN_PASSES))
         begun = np.searchsorted(self.stops[holes], last)
         return begun > np.searchsorted(self.starts[holes + 1], first, side="right")
+
+    @cached_property
+    def _gaps(self) -> FloatArray:
+        """From each piece's stop to the next one's start."""
+        return self.starts[1:] - self.stops[:-1]
 
     def _piece(self, times: FloatArray) -> IntArray:
         return np.searchsorted(self.starts[1:], times, side="right")
@@ -70,6 +74,5 @@ class Ramps:
     def _cycles(self) -> FloatArray:
         """The same up to each start. No count spans a gap, so a gap adds none."""
         earlier = np.arange(len(self.starts) - 1)
-        gaps = self.starts[1:] - self.stops[:-1] > _SEAM
-        ends = np.where(gaps, self.stops[:-1], self.starts[1:])
+        ends = np.where(self._gaps > _SEAM, self.stops[:-1], self.starts[1:])
         return np.append(0.0, np.cumsum(self._gain(earlier, ends)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from odpipe.arrays import FloatArray, norm
+from odpipe.arrays import FloatArray, nearest_turns, norm
 from odpipe.astro.bodies import EARTH
 from odpipe.astro.earth_orientation import assumptions
 from odpipe.astro.elements import is_low
@@ -61,8 +61,8 @@ def run(
     if spec.truth.noise:
         simulated = simulated + rows.noise * merged(_draws(one, truth.seed) for one in taken)
     observed, modulus = merged(t.observed for t in taken), merged(t.modulus for t in taken)
-    turns = np.round((computed - observed) / np.where(modulus > 0, modulus, np.inf))
-    values = np.where(np.isnan(observed), simulated, observed + turns * modulus)
+    turns = nearest_turns(computed - observed, modulus)
+    values = np.where(np.isnan(observed), simulated, observed + turns)
 
     notes = [assumptions(min(dates), max(dates)) if spec.sets else "", _point_mass_note(trajectory)]
     for number, one in enumerate(samples.links):
